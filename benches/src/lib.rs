@@ -1,0 +1,1 @@
+//! Benchmarks of pipbag beside its peers.

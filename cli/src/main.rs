@@ -1,0 +1,3 @@
+//! The `pipbag` command.
+
+fn main() {}

@@ -1,0 +1,5 @@
+//! Where a store keeps its bytes.
+
+mod contract;
+
+pub use contract::{Append, Backend, File, Lock};

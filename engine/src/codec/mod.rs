@@ -1,0 +1,4 @@
+//! Rust types to bytes and back.
+
+pub(crate) mod exports {}
+pub(crate) mod standalone {}

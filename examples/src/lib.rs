@@ -1,0 +1,1 @@
+//! Programs that use pipbag as an outsider would.
