@@ -1,1 +1,3 @@
-//! The `graphs` module.
+//! A searchable, versioned archive of GraalVM compiler graphs.
+
+pub mod analysis;

@@ -1,0 +1,18 @@
+//! What a dump holds, with every pool reference replaced by the shared value it names.
+
+mod entry;
+mod graph;
+mod position;
+mod record;
+mod title;
+mod value;
+
+pub use entry::{Class, Entry, EnumValue, Field, Method, NodeRef, Signature, simple_name};
+pub use graph::{Block, Edge, EdgeKind, Graph, NO_NODE, Node, NodeClass, NodeId, Port};
+pub use position::{Location, Position};
+pub use record::{Group, Record, Version};
+pub use title::Title;
+pub use value::{Properties, Value};
+
+/// A string that is cheap to clone. Malformed UTF-8 in a dump becomes U+FFFD.
+pub type Text = std::sync::Arc<str>;

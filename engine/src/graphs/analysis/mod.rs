@@ -1,0 +1,1 @@
+//! Questions about graphs: labels, summaries, diffs, comparisons and pictures.
