@@ -1,0 +1,7 @@
+//! The `.bag` and FST formats, through their public API.
+
+// Helper functions outside `#[test]` fail the test by panicking too.
+#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
+
+mod bag;
+mod support;
