@@ -1,5 +1,39 @@
 //! Where a store keeps its bytes.
+//!
+//! A [`Backend`] is a flat set of named, append-only files. [`FileBackend`] keeps them in a
+//! folder and [`MemoryBackend`] in memory. The feature `s3` adds `ObjectBackend`, and the feature
+//! `testing` adds a conformance suite for backends of your own.
+//!
+//! ```
+//! use std::io::Write;
+//! use pipbag::backend::{Backend, MemoryBackend};
+//!
+//! let backend = MemoryBackend::new();
+//! let mut new = backend.create("greeting")?;
+//! new.write_all(b"Hello")?;
+//! new.finish()?;
+//!
+//! let file = backend.open("greeting")?;
+//! let mut append = file.append(5)?;
+//! append.write_all(b", world")?;
+//! append.finish()?;
+//! file.sync()?;
+//! assert_eq!(file.size()?, 12);
+//! # Ok::<(), std::io::Error>(())
+//! ```
 
 mod contract;
+mod errors;
+mod file;
+mod gate;
+#[allow(dead_code)]
+mod guarded;
+mod location;
+mod memory;
 
 pub use contract::{Append, Backend, File, Lock};
+pub use file::FileBackend;
+#[allow(unused_imports)]
+pub(crate) use guarded::Guarded;
+pub use location::from_location;
+pub use memory::MemoryBackend;

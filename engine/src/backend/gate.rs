@@ -1,0 +1,67 @@
+//! A first-come, first-served lock between threads, whose guard may change threads.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use parking_lot::{Condvar, Mutex};
+
+/// When to give up waiting.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Deadline(Option<Instant>);
+
+impl Deadline {
+    /// A timeout too long for the clock never ends.
+    pub(super) fn after(timeout: Duration) -> Self {
+        Self(Instant::now().checked_add(timeout))
+    }
+
+    pub(super) fn has_passed(self) -> bool {
+        self.0.is_some_and(|end| Instant::now() >= end)
+    }
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Gate {
+    queue: Mutex<Queue>,
+    advanced: Condvar,
+}
+
+#[derive(Debug, Default)]
+struct Queue {
+    /// The holder, then those who wait.
+    tickets: VecDeque<u64>,
+    issued: u64,
+}
+
+impl Gate {
+    /// Waits for everyone who came earlier, or returns `None` at the deadline.
+    pub(super) fn enter(self: &Arc<Self>, deadline: Deadline) -> Option<Pass> {
+        let mut queue = self.queue.lock();
+        queue.issued += 1;
+        let ticket = queue.issued;
+        queue.tickets.push_back(ticket);
+        while queue.tickets.front() != Some(&ticket) {
+            if deadline.has_passed() {
+                queue.tickets.retain(|&other| other != ticket);
+                return None;
+            }
+            match deadline.0 {
+                Some(end) => _ = self.advanced.wait_until(&mut queue, end),
+                None => self.advanced.wait(&mut queue),
+            }
+        }
+        Some(Pass(Arc::clone(self)))
+    }
+}
+
+/// Lets the next thread through when dropped.
+#[derive(Debug)]
+pub(super) struct Pass(Arc<Gate>);
+
+impl Drop for Pass {
+    fn drop(&mut self) {
+        self.0.queue.lock().tickets.pop_front();
+        self.0.advanced.notify_all();
+    }
+}
