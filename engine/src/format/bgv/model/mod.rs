@@ -4,6 +4,7 @@ mod entry;
 mod graph;
 mod position;
 mod record;
+mod sharing;
 mod title;
 mod value;
 
@@ -11,6 +12,7 @@ pub use entry::{Class, Entry, EnumValue, Field, Method, NodeRef, Signature, simp
 pub use graph::{Block, Edge, EdgeKind, Graph, NO_NODE, Node, NodeClass, NodeId, Port};
 pub use position::{Location, Position};
 pub use record::{Group, Record, Version};
+pub(crate) use sharing::Pooled;
 pub use title::Title;
 pub use value::{Properties, Value};
 

@@ -190,3 +190,9 @@ impl<K: Into<Text>> FromIterator<(K, Value)> for Properties {
         Self(pairs.into_iter().map(|(key, value)| (key.into(), value)).collect())
     }
 }
+
+impl From<Vec<(Text, Value)>> for Properties {
+    fn from(pairs: Vec<(Text, Value)>) -> Self {
+        Self(pairs)
+    }
+}
