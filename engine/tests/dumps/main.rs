@@ -7,4 +7,5 @@ mod fixtures;
 mod hostile;
 mod reading;
 mod reading_corpus;
+mod sample;
 mod writing;
