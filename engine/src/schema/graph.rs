@@ -1,0 +1,139 @@
+//! A finished, checked set of types.
+
+use std::collections::HashSet;
+use std::ops::Index;
+
+use super::matching::Member;
+use super::{Error, Field, IntType, MAX_MEMBERS, MAX_TYPES, Result, Type, TypeRef};
+
+/// A record's type and all the types it is made of. Index it with a [`TypeRef`] from the same
+/// schema.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct TypeGraph {
+    types: Vec<Type>,
+    has_pointers: bool,
+}
+
+impl TypeGraph {
+    /// The type of the whole record.
+    pub const ROOT: TypeRef = TypeRef(0);
+
+    pub(super) fn new(types: Vec<Type>) -> Result<Self> {
+        if types.is_empty() || types.len() > MAX_TYPES {
+            return Err(Error::schema(format!("it must have 1 to {MAX_TYPES} distinct types")));
+        }
+        for ty in &types {
+            if ty.parts().iter().any(|part| part.0 >= types.len()) {
+                return Err(Error::schema("a type refers to one that does not exist"));
+            }
+            ty.field_lists().into_iter().try_for_each(check_names)?;
+            if let Type::Enum { name, variants } = ty {
+                check_names(variants)?;
+                let mut ranks = HashSet::new();
+                if !variants.iter().all(|variant| ranks.insert(variant.rank)) {
+                    return Err(Error::schema(format!("two variants of {name} have one rank")));
+                }
+            }
+        }
+        let has_pointers = types.iter().any(|ty| matches!(ty, Type::Shared(_) | Type::Weak(_)));
+        Ok(Self { types, has_pointers })
+    }
+
+    pub(crate) fn all(&self) -> &[Type] {
+        &self.types
+    }
+
+    pub(crate) fn has_pointers(&self) -> bool {
+        self.has_pointers
+    }
+
+    /// Whether lists and arrays of this type are byte strings.
+    #[inline]
+    pub(crate) fn is_byte(&self, item: TypeRef) -> bool {
+        matches!(self[item], Type::Int(IntType::U8))
+    }
+
+    /// The record bytes that a field has when none were stored: its default, or `None`.
+    pub(crate) fn fallback<'a>(&self, field: &'a Field) -> Option<&'a [u8]> {
+        let none = matches!(self[field.ty], Type::Option(_)).then_some(&[0][..]);
+        field.default.as_deref().or(none)
+    }
+
+    /// The type inside any newtypes and strong pointers, which add nothing to key bytes.
+    pub(crate) fn unwrapped(&self, mut ty: TypeRef) -> &Type {
+        for _ in 0..self.types.len() {
+            ty = match &self[ty] {
+                Type::Shared(target) => *target,
+                Type::Struct { fields, .. } => match Field::sole_own(fields) {
+                    Some(field) => field.ty,
+                    None => break,
+                },
+                _ => break,
+            };
+        }
+        &self[ty]
+    }
+
+    /// The type itself and all that it is made of.
+    pub(crate) fn reachable(&self, from: TypeRef) -> Vec<TypeRef> {
+        self.reachable_by(from, Type::parts)
+    }
+
+    pub(super) fn reachable_by(
+        &self,
+        from: TypeRef,
+        parts: impl Fn(&Type) -> Vec<TypeRef>,
+    ) -> Vec<TypeRef> {
+        let (mut found, mut seen) = (vec![from], HashSet::from([from]));
+        let mut visited = 0;
+        while let Some(&ty) = found.get(visited) {
+            found.extend(parts(&self[ty]).into_iter().filter(|part| seen.insert(*part)));
+            visited += 1;
+        }
+        found
+    }
+
+    /// Whether a value of this type can hold a strong or weak pointer.
+    pub(crate) fn holds_pointers(&self, ty: TypeRef) -> bool {
+        let is_pointer = |ty| matches!(self[ty], Type::Shared(_) | Type::Weak(_));
+        self.has_pointers && self.reachable(ty).into_iter().any(is_pointer)
+    }
+}
+
+impl Index<TypeRef> for TypeGraph {
+    type Output = Type;
+
+    #[inline]
+    fn index(&self, ty: TypeRef) -> &Type {
+        &self.types[ty.0]
+    }
+}
+
+impl Field {
+    /// The fields that make up key bytes.
+    pub(crate) fn own(fields: &[Self]) -> impl Iterator<Item = &Self> + Clone {
+        fields.iter().filter(|field| !field.carried)
+    }
+
+    pub(crate) fn sole_own(fields: &[Self]) -> Option<&Self> {
+        let mut own = Self::own(fields);
+        own.next().filter(|_| own.next().is_none())
+    }
+}
+
+fn check_names(members: &[impl Member]) -> Result<()> {
+    if members.len() > MAX_MEMBERS || members.iter().any(|m| m.aliases().len() > MAX_MEMBERS) {
+        return Err(Error::schema(format!("over {MAX_MEMBERS} fields, variants or aliases")));
+    }
+    let mut seen = HashSet::new();
+    for name in members.iter().flat_map(Member::names) {
+        // JSON uses such names for what it has no notation for.
+        if name.starts_with('$') {
+            return Err(Error::schema(format!("the name {name:?} starts with `$`")));
+        }
+        if !seen.insert(name) {
+            return Err(Error::schema(format!("the name {name:?} is used twice in one type")));
+        }
+    }
+    Ok(())
+}

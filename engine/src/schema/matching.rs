@@ -1,0 +1,109 @@
+//! Finds what corresponds between two versions of a type.
+
+use std::collections::HashSet;
+use std::iter::{once, zip};
+
+use super::{Field, Name, Type, TypeGraph, TypeRef, Variant};
+
+/// A field or a variant.
+pub(crate) trait Member {
+    fn current_name(&self) -> &Name;
+    fn aliases(&self) -> &[Name];
+
+    fn names(&self) -> impl Iterator<Item = &Name> {
+        once(self.current_name()).chain(self.aliases())
+    }
+
+    fn answers_to(&self, name: &str) -> bool {
+        self.names().any(|own| **own == *name)
+    }
+
+    fn shares_a_name(&self, other: &Self) -> bool {
+        other.names().any(|name| self.answers_to(name))
+    }
+}
+
+impl Member for Field {
+    fn current_name(&self) -> &Name {
+        &self.name
+    }
+
+    fn aliases(&self) -> &[Name] {
+        &self.aliases
+    }
+}
+
+impl Member for Variant {
+    fn current_name(&self) -> &Name {
+        &self.name
+    }
+
+    fn aliases(&self) -> &[Name] {
+        &self.aliases
+    }
+}
+
+/// For each of `ours`, the position of its counterpart in `theirs`. Equal names pair up first,
+/// then aliases on either side.
+pub(crate) fn counterparts<M: Member>(ours: &[M], theirs: &[M]) -> Vec<Option<usize>> {
+    let same_name = |our: &M| theirs.iter().position(|m| m.current_name() == our.current_name());
+    let mut found: Vec<_> = ours.iter().map(same_name).collect();
+    let mut taken: HashSet<usize> = found.iter().flatten().copied().collect();
+    for (our, slot) in zip(ours, &mut found).filter(|(_, slot)| slot.is_none()) {
+        *slot = (0..theirs.len()).find(|&at| our.shares_a_name(&theirs[at]) && taken.insert(at));
+    }
+    found
+}
+
+/// Whether every value that two types have in common has the same key bytes in both, and no other
+/// values do.
+pub(crate) fn same_key_bytes(ours: (&TypeGraph, TypeRef), theirs: (&TypeGraph, TypeRef)) -> bool {
+    let (left, right) = (ours.0, theirs.0);
+    let mut pending = vec![(ours.1, theirs.1)];
+    let mut seen = HashSet::new();
+    while let Some((a, b)) = pending.pop() {
+        if !seen.insert((a, b)) {
+            continue;
+        }
+        let same = match (&left[a], &right[b]) {
+            (Type::Int(_), Type::Int(_)) => true,
+            (Type::List(a), Type::List(b)) | (Type::Array(a, _), Type::Array(b, _))
+                if left.is_byte(*a) != right.is_byte(*b) =>
+            {
+                false
+            }
+            (Type::Struct { fields: a, .. }, Type::Struct { fields: b, .. }) => {
+                same_fields(a, b, &mut pending)
+            }
+            (Type::Enum { variants: a, .. }, Type::Enum { variants: b, .. }) => {
+                zip(a, counterparts(a, b)).all(|(our, position)| match position.map(|at| &b[at]) {
+                    Some(their) => {
+                        our.rank == their.rank
+                            && same_fields(&our.fields, &their.fields, &mut pending)
+                    }
+                    None => b.iter().all(|their| their.rank != our.rank),
+                })
+            }
+            (a, b) => {
+                pending.extend(zip(a.parts(), b.parts()));
+                same_constructor(a, b)
+            }
+        };
+        if !same {
+            return false;
+        }
+    }
+    true
+}
+
+/// Whether two types are equal if their parts are.
+pub(crate) fn same_constructor(a: &Type, b: &Type) -> bool {
+    a.map_refs(|_| TypeGraph::ROOT) == b.map_refs(|_| TypeGraph::ROOT)
+}
+
+fn same_fields(ours: &[Field], theirs: &[Field], pending: &mut Vec<(TypeRef, TypeRef)>) -> bool {
+    let (ours, theirs) = (Field::own(ours), Field::own(theirs));
+    pending.extend(zip(ours.clone(), theirs.clone()).map(|(a, b)| (a.ty, b.ty)));
+    ours.clone().count() == theirs.clone().count()
+        && zip(ours, theirs).all(|(a, b)| a.shares_a_name(b))
+}
