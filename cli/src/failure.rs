@@ -1,0 +1,60 @@
+//! Errors as the user sees them, and the exit codes that go with them.
+
+use std::fmt;
+use std::process::ExitCode;
+
+use crate::output::message;
+
+/// An error that the command line words itself, with the next step to take.
+#[derive(Debug)]
+pub struct Failure {
+    message: String,
+    hint: Option<String>,
+    is_usage: bool,
+}
+
+impl Failure {
+    /// The command could not do its work: exit code 1.
+    pub fn new(message: impl fmt::Display) -> Self {
+        Self { message: message.to_string(), hint: None, is_usage: false }
+    }
+
+    /// The arguments make no sense, whatever the store holds: exit code 2.
+    pub fn usage(message: impl fmt::Display) -> Self {
+        Self { is_usage: true, ..Self::new(message) }
+    }
+
+    /// Adds what to try next.
+    pub fn hint(self, hint: impl fmt::Display) -> Self {
+        Self { hint: Some(hint.to_string()), ..self }
+    }
+}
+
+impl fmt::Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for Failure {}
+
+/// Prints an error with its causes and hint, and picks the exit code.
+pub fn report(error: &anyhow::Error) -> ExitCode {
+    message::error(describe(error));
+    let failure = error.downcast_ref::<Failure>();
+    if let Some(hint) = failure.and_then(|failure| failure.hint.as_ref()) {
+        message::hint(hint);
+    }
+    ExitCode::from(if failure.is_some_and(|failure| failure.is_usage) { 2 } else { 1 })
+}
+
+/// Joins the chain of causes, less those that an outer message already quotes.
+fn describe(error: &anyhow::Error) -> String {
+    let mut text = error.to_string();
+    for cause in error.chain().skip(1).map(ToString::to_string) {
+        if !text.contains(&cause) {
+            text = format!("{text}: {cause}");
+        }
+    }
+    text
+}
