@@ -4,4 +4,9 @@
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
 mod bag;
+mod fst_building;
+mod fst_corpus;
+mod fst_damage;
+mod fst_model;
+mod fst_search;
 mod support;

@@ -1,5 +1,12 @@
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::path::PathBuf;
+
+use pipbag::fst::{Builder, Fst};
+use proptest::test_runner::{Config, RngSeed};
+
+/// What an FST should hold.
+pub type Model = BTreeMap<Vec<u8>, u64>;
 
 pub fn corpus() -> PathBuf {
     std::env::var_os("PIPBAG_CORPUS").expect("set PIPBAG_CORPUS to the corpus folder").into()
@@ -40,4 +47,36 @@ impl Write for FailsOnce {
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
     }
+}
+
+/// The same cases on every run.
+pub fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}
+
+/// Gives each key its position as its value.
+pub fn numbered(keys: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Model {
+    keys.into_iter().map(|key| key.as_ref().to_vec()).zip(0..).collect()
+}
+
+pub fn build(model: &Model) -> Fst<Vec<u8>> {
+    let mut builder = Builder::new(Vec::new()).unwrap();
+    model.iter().for_each(|(key, &value)| builder.insert(key, value).unwrap());
+    Fst::new(builder.finish().unwrap()).unwrap()
+}
+
+/// The entries whose keys are `wanted`, found by looking at them all.
+pub fn filtered(model: &Model, wanted: impl Fn(&[u8]) -> bool) -> Vec<(Vec<u8>, u64)> {
+    model.iter().filter(|(key, _)| wanted(key)).map(|(key, &value)| (key.clone(), value)).collect()
+}
+
+pub fn reversed<T>(mut items: Vec<T>) -> Vec<T> {
+    items.reverse();
+    items
+}
+
+/// An FST file with the given bytes between its header and its footer.
+pub fn fst_file(states: &[u8], keys: u64) -> Vec<u8> {
+    let root = if states.is_empty() { 0 } else { 15 + states.len() as u64 };
+    [&1u128.to_le_bytes(), states, &keys.to_le_bytes(), &root.to_le_bytes()].concat()
 }
