@@ -1,4 +1,43 @@
 //! Rust types to bytes and back.
+//!
+//! [`Bag`] gives a type its record bytes, [`Key`] its order-preserving key bytes, and [`Record`]
+//! a table. The derives implement all three. Come here to store a field of a foreign type, with a
+//! [`Codec`], or to use the record bytes on their own:
+//!
+//! ```
+//! use pipbag::codec::{decode, encode};
+//!
+//! let mut bytes = Vec::new();
+//! encode(&(300_u32, String::from("hi")), &mut bytes)?;
+//! assert_eq!(bytes, [0xac, 0x02, 2, b'h', b'i']);
+//! assert_eq!(decode::<(u32, String)>(&bytes)?, (300, "hi".into()));
+//! # Ok::<(), pipbag::schema::Error>(())
+//! ```
 
-pub(crate) mod exports {}
+mod bag;
+mod custom;
+mod decoder;
+mod encoder;
+mod id;
+mod impls;
+mod keys;
+mod objects;
+mod record;
+mod sorted;
+#[doc(hidden)]
+pub mod support;
+
+pub use bag::{Bag, Contents};
+pub use custom::Codec;
+pub use decoder::{Decoder, decode};
+pub use encoder::{Encoder, encode};
+pub use id::{Id, ParseIdError};
+#[cfg(feature = "serde")]
+pub use impls::serde::{JsonText, Serde};
+pub use keys::{AsKey, ByteRange, Key, KeyPrefix, KeyRange, TextKey, decode_key};
+pub use record::Record;
+
+pub(crate) mod exports {
+    pub use super::{AsKey, Bag, Id, Key, KeyPrefix, KeyRange, Record};
+}
 pub(crate) mod standalone {}

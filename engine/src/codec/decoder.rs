@@ -1,0 +1,76 @@
+//! Reads record bytes.
+
+use super::Bag;
+use super::objects::{self, Pointers};
+use super::support::in_item;
+use crate::schema::{Error, ErrorKind, MAX_DEPTH, Result, wire};
+
+/// Reads a value from the whole of `bytes`, which must have been written under the same schema.
+#[inline]
+pub fn decode<T: Bag>(bytes: &[u8]) -> Result<T> {
+    let mut input = Decoder::new(bytes, Pointers::NoneMet);
+    let value = T::decode_from(&mut input);
+    if matches!(input.pointers, Pointers::Met) {
+        return objects::decode(bytes);
+    }
+    let value = value?;
+    input.bytes.finish()?;
+    Ok(value)
+}
+
+/// Where a [`Bag`] reads itself from.
+#[derive(Debug)]
+pub struct Decoder<'a> {
+    pub(super) bytes: wire::Reader<'a>,
+    depth: usize,
+    pub(super) pointers: Pointers<'a>,
+}
+
+impl<'a> Decoder<'a> {
+    #[inline]
+    pub(super) fn new(bytes: &'a [u8], pointers: Pointers<'a>) -> Self {
+        Self { bytes: wire::Reader::new(bytes), depth: 0, pointers }
+    }
+
+    /// Reads a struct or enum, within the limit on nesting.
+    #[inline(always)]
+    pub fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        if self.depth == MAX_DEPTH {
+            return Err(ErrorKind::TooDeep.into());
+        }
+        self.depth += 1;
+        let result = read(self);
+        self.depth -= 1;
+        result
+    }
+
+    /// Reads a field, and names it in any error.
+    #[inline(always)]
+    pub fn field<T: Bag>(&mut self, name: &str) -> Result<T> {
+        T::decode_from(self).map_err(|error| error.in_field(name))
+    }
+
+    /// Reads which of an enum's `count` variants follows.
+    #[inline]
+    pub fn variant(&mut self, count: usize) -> Result<usize> {
+        let position = self.bytes.usize()?;
+        if position < count { Ok(position) } else { Err(Error::damaged("unknown variant")) }
+    }
+
+    #[inline]
+    pub(super) fn item<T: Bag>(&mut self, position: usize) -> Result<T> {
+        T::decode_from(self).map_err(|error| in_item(error, position))
+    }
+
+    pub(super) fn scan_items<T: Bag>(&mut self, count: usize) -> Result<()> {
+        if T::SHAPE.is_byte {
+            return self.bytes.take(count).map(drop);
+        }
+        (0..count).try_for_each(|position| T::scan(self).map_err(|error| in_item(error, position)))
+    }
+
+    pub(super) fn scan_list<T: Bag>(&mut self) -> Result<()> {
+        let count = self.bytes.count()?;
+        self.scan_items::<T>(count)
+    }
+}

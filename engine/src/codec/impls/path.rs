@@ -1,0 +1,99 @@
+//! File paths.
+
+use std::path::{Component, Path, PathBuf};
+
+use crate::codec::{AsKey, Bag, ByteRange, Contents, Decoder, Encoder, Key, KeyPrefix};
+use crate::schema::{Error, Result, Type, TypeBuilder, TypeRef, key};
+
+/// The components with `/` between them, so that equal paths have equal bytes.
+fn normalized(path: &Path) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    let mut needs_slash = false;
+    for component in path.components() {
+        if needs_slash || component == Component::RootDir {
+            bytes.push(b'/');
+        }
+        if component != Component::RootDir {
+            bytes.extend_from_slice(component.as_os_str().as_encoded_bytes());
+        }
+        needs_slash = !matches!(component, Component::RootDir | Component::Prefix(_));
+    }
+    bytes
+}
+
+fn not_unicode() -> Error {
+    Error::invalid("on this system, a path must be valid Unicode")
+}
+
+pub(in crate::codec) fn encode(path: &Path, out: &mut Encoder) -> Result<()> {
+    if !cfg!(unix) && path.to_str().is_none() {
+        return Err(not_unicode());
+    }
+    normalized(path).encode_to(out)
+}
+
+fn from_bytes(bytes: Vec<u8>) -> Result<PathBuf> {
+    cfg_select! {
+        unix => {
+            Ok(<std::ffi::OsString as std::os::unix::ffi::OsStringExt>::from_vec(bytes).into())
+        }
+        _ => {
+            let text = String::from_utf8(bytes).map_err(|_| not_unicode())?;
+            // After a verbatim prefix, Windows takes no `/` for a separator.
+            Ok(if text.starts_with(r"\\?\") { text.replace('/', r"\") } else { text }.into())
+        }
+    }
+}
+
+impl Bag for PathBuf {
+    fn describe(types: &mut TypeBuilder) -> Result<TypeRef> {
+        Ok(types.add(Type::Path))
+    }
+
+    fn encode_to(&self, out: &mut Encoder) -> Result<()> {
+        self.as_path().encode_contents(out)
+    }
+
+    fn decode_from(input: &mut Decoder<'_>) -> Result<Self> {
+        from_bytes(Vec::decode_from(input)?)
+    }
+}
+
+impl Key for PathBuf {
+    fn read_part(input: &mut key::Reader<'_>, last: bool) -> Result<Self> {
+        from_bytes(input.path(last)?)
+    }
+}
+
+macro_rules! path_like {
+    ($($T:ty),*) => {$(
+        impl AsKey<PathBuf> for $T {
+            fn write_part(&self, out: &mut Vec<u8>, last: bool) {
+                key::put_path(out, &normalized(self.as_ref()), last);
+            }
+        }
+
+        crate::bare_for_option!([] $T => PathBuf);
+    )*};
+}
+
+path_like!(Path, PathBuf, str);
+
+/// The path itself and all below it, as with [`Path::starts_with`].
+impl KeyPrefix<PathBuf> for Path {
+    fn byte_range(&self) -> ByteRange {
+        let mut start = Vec::new();
+        AsKey::<PathBuf>::write_key(self, &mut start);
+        // In key bytes, the separator is 0.
+        match start.last() {
+            None | Some(0) => ByteRange::prefix(start),
+            Some(_) => ByteRange { end: Some([&start[..], &[1]].concat()), start },
+        }
+    }
+}
+
+impl KeyPrefix<PathBuf> for PathBuf {
+    fn byte_range(&self) -> ByteRange {
+        self.as_path().byte_range()
+    }
+}

@@ -1,0 +1,154 @@
+//! Numbers, text and ids.
+
+use std::num::NonZero;
+
+use super::leaf;
+use crate::codec::{AsKey, Bag, Decoder, Encoder, Id, Key, bag::Shape};
+use crate::schema::wire::{self, Order};
+use crate::schema::{Error, IntType, Result, TypeBuilder, TypeRef, key};
+
+macro_rules! integers {
+    ($put_key:ident, $order:ident: $($T:ident $stored:ident $put:ident $read:ident),*) => {$(
+        leaf! {
+            $T, Type::Int(IntType::$stored), Shape::natural(Order::$order);
+            |value, out| wire::$put(out, *value as _),
+            |input| input.$read().and_then(narrow);
+            |_| key::$put_key(out, *value as _), input.int();
+        }
+    )*};
+}
+
+#[inline]
+fn narrow<Wide, T: TryFrom<Wide>>(value: Wide) -> Result<T> {
+    T::try_from(value).map_err(|_| Error::damaged("an integer is too large for its type"))
+}
+
+integers!(put_unsigned, Unsigned:
+    u16 U16 put_u64 u64, u32 U32 put_u64 u64, u64 U64 put_u64 u64, usize U64 put_u64 u64,
+    u128 U128 put_u128 u128);
+integers!(put_signed, Signed:
+    i16 I16 put_i64 i64, i32 I32 put_i64 i64, i64 I64 put_i64 i64, isize I64 put_i64 i64,
+    i128 I128 put_i128 i128);
+integers!(put_signed, SignedByte: i8 I8 put_i8 i8);
+
+leaf! {
+    u8, Type::Int(IntType::U8), Shape::BYTE;
+    |value, out| wire::put_u8(out, *value), |input| input.u8();
+    |_| key::put_unsigned(out, (*value).into()), input.int();
+
+    #[inline]
+    fn encode_items(items: &[u8], out: &mut Encoder) -> Result<()> {
+        out.bytes.extend_from_slice(items);
+        Ok(())
+    }
+
+    #[inline]
+    fn decode_items(count: usize, input: &mut Decoder<'_>) -> Result<Vec<u8>> {
+        input.bytes.take(count).map(<[u8]>::to_vec)
+    }
+
+    #[inline]
+    fn decode_array<const N: usize>(input: &mut Decoder<'_>) -> Result<[u8; N]> {
+        input.bytes.array()
+    }
+
+    #[inline]
+    fn as_raw_bytes(items: &[u8]) -> Option<&[u8]> {
+        Some(items)
+    }
+}
+
+leaf! {
+    (), Type::Unit, Shape::OTHER;
+    |_value, out| wire::put_unit(out), |input| input.unit();
+    |_| key::put_unit(out), input.unit();
+}
+
+leaf! {
+    bool, Type::Bool, Shape::natural(Order::Bytes);
+    |value, out| wire::put_bool(out, *value), |input| input.bool();
+    |_| key::put_bool(out, *value), input.bool();
+}
+
+leaf! {
+    char, Type::Char, Shape::natural(Order::Unsigned);
+    |value, out| wire::put_char(out, *value), |input| input.char();
+    |_| key::put_unsigned(out, (*value).into()), input.char();
+}
+
+leaf! {
+    f32, Type::F32, Shape::OTHER;
+    |value, out| wire::put_f32(out, *value), |input| input.f32();
+    |_| key::put_f32(out, *value), input.f32();
+}
+
+leaf! {
+    f64, Type::F64, Shape::OTHER;
+    |value, out| wire::put_f64(out, *value), |input| input.f64();
+    |_| key::put_f64(out, *value), input.f64();
+}
+
+leaf! {
+    String, Type::String, Shape::natural(Order::Text);
+    |value, out| wire::put_str(out, value), |input| input.str().map(str::to_owned);
+    |last| key::put_bytes(out, value.as_bytes(), last), input.string(last);
+
+    fn scan(input: &mut Decoder<'_>) -> Result<()> {
+        input.bytes.bytes().map(drop)
+    }
+}
+
+leaf! {
+    Id, Type::Id, Shape::natural(Order::Bytes);
+    |value, out| out.extend(value.to_bytes()), |input| input.array().map(Id::from_bytes);
+    |_| out.extend(value.to_bytes()), input.array().map(Id::from_bytes);
+}
+
+#[cfg(feature = "uuid")]
+leaf! {
+    uuid::Uuid, Type::Uuid, Shape::natural(Order::Bytes);
+    |value, out| out.extend(value.as_bytes()), |input| input.array().map(Self::from_bytes);
+    |_| out.extend(value.as_bytes()), input.array().map(Self::from_bytes);
+}
+
+fn zero() -> Error {
+    Error::invalid("a `NonZero` integer is stored as 0")
+}
+
+macro_rules! non_zero {
+    ($($T:ty)*) => {$(
+        impl Bag for NonZero<$T> {
+            const SHAPE: Shape = <$T>::SHAPE;
+
+            fn describe(types: &mut TypeBuilder) -> Result<TypeRef> {
+                <$T>::describe(types)
+            }
+
+            #[inline]
+            fn encode_to(&self, out: &mut Encoder) -> Result<()> {
+                self.get().encode_to(out)
+            }
+
+            #[inline]
+            fn decode_from(input: &mut Decoder<'_>) -> Result<Self> {
+                Self::new(<$T>::decode_from(input)?).ok_or_else(zero)
+            }
+        }
+
+        impl AsKey<Self> for NonZero<$T> {
+            fn write_part(&self, out: &mut Vec<u8>, last: bool) {
+                AsKey::<$T>::write_part(&self.get(), out, last);
+            }
+        }
+
+        impl Key for NonZero<$T> {
+            fn read_part(input: &mut key::Reader<'_>, _: bool) -> Result<Self> {
+                Self::new(input.int()?).ok_or_else(zero)
+            }
+        }
+
+        crate::bare_for_option!([] NonZero<$T> => NonZero<$T>);
+    )*};
+}
+
+non_zero!(u8 u16 u32 u64 u128 usize i8 i16 i32 i64 i128 isize);

@@ -1,0 +1,107 @@
+//! What the derives' output calls. Not a stable interface.
+
+use std::any::TypeId;
+use std::collections::BTreeMap;
+use std::sync::OnceLock;
+
+use parking_lot::RwLock;
+
+pub use super::bag::Shape;
+use super::{AsKey, Bag, Codec, Decoder, Encoder, Key, encode};
+use crate::schema::{Error, Field, Result, Schema, TypeBuilder, TypeRef};
+
+#[cold]
+pub(super) fn in_item(error: Error, position: usize) -> Error {
+    error.in_field(format_args!("[{position}]"))
+}
+
+/// Describes `T` once, even if it contains itself.
+pub fn define<T>(
+    types: &mut TypeBuilder,
+    describe: impl FnOnce(&mut TypeBuilder) -> Result<TypeRef>,
+) -> Result<TypeRef> {
+    types.define(typeid::of::<T>(), describe)
+}
+
+/// Describes a field of type `T`.
+pub fn field<T: Bag>(
+    types: &mut TypeBuilder,
+    name: &str,
+    aliases: &[&str],
+    default: Option<Result<T>>,
+) -> Result<Field> {
+    let describe = || {
+        let mut field = Field::new(name, T::describe(types)?);
+        if let Some(default) = default {
+            let mut bytes = Vec::new();
+            encode(&default?, &mut bytes)?;
+            field = field.default(bytes);
+        }
+        Ok(aliases.iter().fold(field, |field, &alias| field.alias(alias)))
+    };
+    describe().map_err(|error: Error| error.in_field(name))
+}
+
+/// Writes a field that has a codec.
+#[inline]
+pub fn encode_with<C: Codec<T>, T>(out: &mut Encoder, name: &str, value: &T) -> Result<()> {
+    out.field(name, &C::store(value).map_err(|error| error.in_field(name))?)
+}
+
+/// Reads a field that has a codec.
+#[inline]
+pub fn decode_with<C: Codec<T>, T>(input: &mut Decoder<'_>, name: &str) -> Result<T> {
+    C::restore(input.field(name)?).map_err(|error| error.in_field(name))
+}
+
+/// Scans a field.
+pub fn scan_field<T: Bag>(input: &mut Decoder<'_>, name: &str) -> Result<()> {
+    T::scan(input).map_err(|error| error.in_field(name))
+}
+
+/// Writes the key bytes of a field that has a codec. A value that the codec refuses has none; it
+/// cannot be stored either.
+pub fn write_key_with<C: Codec<T, Stored: Key>, T>(value: &T, out: &mut Vec<u8>, last: bool) {
+    if let Ok(stored) = C::store(value) {
+        stored.write_part(out, last);
+    }
+}
+
+/// The error for key bytes that name no variant.
+pub fn unknown_rank() -> Error {
+    Error::damaged("unknown variant in a key")
+}
+
+/// The item type of a field with an `each` index.
+#[diagnostic::on_unimplemented(
+    message = "`each` needs a collection, not `{Self}`",
+    note = "write `#[record(index)]` to index the field as a whole"
+)]
+pub trait Collection {
+    /// An item, or the key of a map.
+    type Item;
+}
+
+/// Fails to compile unless `K` can be indexed.
+pub fn indexable<K: Key>() {}
+
+/// Holds the schema of a record type without parameters.
+pub type SchemaCell = OnceLock<Result<Schema>>;
+
+/// Builds a schema on first use.
+#[inline]
+pub fn schema_in(
+    cell: &'static SchemaCell,
+    build: fn() -> Result<Schema>,
+) -> Result<&'static Schema> {
+    cell.get_or_init(build).as_ref().map_err(Error::clone)
+}
+
+/// The cell of a generic record type, whose instances would share a `static`.
+pub fn schema_cell_of<T: 'static>() -> &'static SchemaCell {
+    static CELLS: RwLock<BTreeMap<TypeId, &'static SchemaCell>> = RwLock::new(BTreeMap::new());
+    let known = CELLS.read().get(&TypeId::of::<T>()).copied();
+    known.unwrap_or_else(|| {
+        CELLS.write().entry(TypeId::of::<T>()).or_insert_with(|| Box::leak(Box::default()))
+    })
+}
