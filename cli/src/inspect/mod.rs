@@ -2,6 +2,7 @@
 
 mod bag;
 mod bgv;
+mod fst;
 mod pippin;
 mod repository;
 
@@ -73,14 +74,13 @@ impl Inspect {
         let by_content = Format::from_content(file.fill_buf()?);
         match self.format.or(by_content).or_else(|| Format::from_name(&self.path)) {
             Some(Format::Bag) => bag::print(file, out),
+            Some(Format::Fst) => fst::print(file, out),
             Some(Format::Bgv) => bgv::print(file, out),
             Some(Format::Pip) => pippin::print_snapshot(file, out),
             Some(Format::Piplog) => pippin::print_log(file, out),
-            Some(Format::Fst) | None => {
-                Err(Failure::new("not a .bag, .fst, .bgv, .pip or .piplog file")
-                    .hint("if only its start is damaged, name its format with --format")
-                    .into())
-            }
+            None => Err(Failure::new("not a .bag, .fst, .bgv, .pip or .piplog file")
+                .hint("if only its start is damaged, name its format with --format")
+                .into()),
         }
     }
 }

@@ -56,17 +56,21 @@ pub fn hex(bytes: &[u8]) -> String {
     text
 }
 
-/// The start of some bytes: quoted if they are text, and otherwise in hex.
-pub fn preview(bytes: &[u8]) -> String {
-    const LIMIT: usize = 48;
+/// The start of some bytes, as [`bytes`] shows them.
+pub fn preview(data: &[u8]) -> String {
+    bytes(data, 48)
+}
+
+/// Bytes in about `limit` columns: quoted if they are text, and otherwise in hex.
+pub fn bytes(bytes: &[u8], limit: usize) -> String {
     let is_text = |text: &&str| !text.chars().any(|c| c.is_control() && !c.is_whitespace());
     let (shown, len) = match str::from_utf8(bytes).ok().filter(is_text) {
         Some(text) => {
-            let len = text.floor_char_boundary(LIMIT);
+            let len = text.floor_char_boundary(limit);
             (format!("{:?}", &text[..len]), len)
         }
         None => {
-            let len = bytes.len().min(LIMIT / 2);
+            let len = bytes.len().min(limit / 2);
             (format!("0x{}", hex(&bytes[..len])), len)
         }
     };
