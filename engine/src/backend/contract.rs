@@ -54,6 +54,8 @@ pub trait Backend: Debug + Send + Sync + 'static {
 /// An open file of a [`Backend`].
 pub trait File: Debug + Send + Sync + 'static {
     /// The length now, counting what other handles and processes have appended.
+    ///
+    /// On a remote backend this fails with [`io::ErrorKind::NotFound`] once the file is removed.
     fn size(&self) -> io::Result<u64>;
 
     /// Fills `buffer` from `offset`, or fails with [`io::ErrorKind::UnexpectedEof`].
@@ -65,6 +67,7 @@ pub trait File: Debug + Send + Sync + 'static {
     fn append(&self, expected_size: u64) -> io::Result<Box<dyn Append>>;
 
     /// Makes everything appended so far, by anyone, survive a crash.
+    #[track_caller] // The simulated disk tells syncs apart by their callers.
     fn sync(&self) -> io::Result<()>;
 
     /// Cuts off an unfinished append. Backends whose appends are atomic need not support it.

@@ -30,6 +30,8 @@ mod gate;
 mod guarded;
 mod location;
 mod memory;
+#[cfg(feature = "testing")]
+pub mod testing;
 
 pub use contract::{Append, Backend, File, Lock};
 pub use file::FileBackend;

@@ -1,0 +1,69 @@
+//! The suite passes on our backends, and fails on one that breaks the contract.
+
+use std::collections::HashMap;
+use std::io;
+use std::sync::Arc;
+
+use pipbag::backend::testing::{SimulatedDisk, check_backend};
+use pipbag::backend::{Append, Backend, File, FileBackend, MemoryBackend};
+
+#[test]
+fn the_file_backend_conforms() {
+    let folder = tempfile::tempdir().unwrap();
+    check_backend(|place| Ok(Arc::new(FileBackend::new(folder.path().join(place))))).unwrap();
+}
+
+#[test]
+fn the_memory_backend_conforms() {
+    let mut places = HashMap::<String, MemoryBackend>::new();
+    check_backend(|place| Ok(Arc::new(places.entry(place.into()).or_default().clone()))).unwrap();
+}
+
+#[test]
+fn the_simulated_disk_conforms() {
+    let disk = SimulatedDisk::new(0);
+    check_backend(|place| Ok(disk.backend(place))).unwrap();
+}
+
+/// Replaces files that exist, and has neither a lock nor atomic appends.
+#[derive(Clone, Debug, Default)]
+struct Careless(MemoryBackend);
+
+impl Backend for Careless {
+    fn location(&self) -> String {
+        self.0.location()
+    }
+
+    fn list(&self) -> io::Result<Vec<String>> {
+        self.0.list()
+    }
+
+    fn open(&self, name: &str) -> io::Result<Arc<dyn File>> {
+        self.0.open(name)
+    }
+
+    fn create(&self, name: &str) -> io::Result<Box<dyn Append>> {
+        self.0.remove(name)?;
+        self.0.create(name)
+    }
+
+    fn remove(&self, name: &str) -> io::Result<()> {
+        self.0.remove(name)
+    }
+}
+
+#[test]
+fn a_careless_backend_is_told_each_rule_that_it_breaks() {
+    let mut places = HashMap::<String, Careless>::new();
+    let connect = |place: &str| Ok(Arc::new(places.entry(place.into()).or_default().clone()) as _);
+    let report = check_backend(connect).unwrap_err().to_string();
+    assert!(
+        report.contains("a_taken_name_is_refused: creating a file twice must fail"),
+        "{report}"
+    );
+    assert!(
+        report.contains("an_unfinished_append_can_be_undone: the size is 18, not 4"),
+        "{report}"
+    );
+    assert!(!report.contains("every_range_reads_back"), "{report}");
+}
