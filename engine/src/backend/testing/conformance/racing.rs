@@ -61,7 +61,7 @@ pub(super) fn racing_appends_all_land_once(place: &Place) -> Outcome {
                 Err(error) if error.kind() == AlreadyExists => {}
                 Err(error) => return Err(error.into()),
             }
-            if landed.len() == ROUNDS.into() {
+            if landed.len() == usize::from(ROUNDS) {
                 return Ok(landed);
             }
         }
