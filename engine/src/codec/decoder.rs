@@ -3,7 +3,7 @@
 use super::Bag;
 use super::objects::{self, Pointers};
 use super::support::in_item;
-use crate::schema::{Error, ErrorKind, MAX_DEPTH, Result, wire};
+use crate::schema::{ErrorKind, MAX_DEPTH, Result, wire};
 
 /// Reads a value from the whole of `bytes`, which must have been written under the same schema.
 #[inline]
@@ -50,11 +50,10 @@ impl<'a> Decoder<'a> {
         T::decode_from(self).map_err(|error| error.in_field(name))
     }
 
-    /// Reads which of an enum's `count` variants follows.
+    /// Reads which variant of an enum follows. The caller checks that there is such a variant.
     #[inline]
-    pub fn variant(&mut self, count: usize) -> Result<usize> {
-        let position = self.bytes.usize()?;
-        if position < count { Ok(position) } else { Err(Error::damaged("unknown variant")) }
+    pub fn variant(&mut self) -> Result<usize> {
+        self.bytes.usize()
     }
 
     #[inline]

@@ -38,6 +38,8 @@ pub use keys::{AsKey, ByteRange, Key, KeyPrefix, KeyRange, TextKey, decode_key};
 pub use record::Record;
 
 pub(crate) mod exports {
+    pub use pipbag_derive::{Bag, Record};
+
     pub use super::{AsKey, Bag, Id, Key, KeyPrefix, KeyRange, Record};
 }
 pub(crate) mod standalone {}

@@ -8,7 +8,8 @@ use parking_lot::RwLock;
 
 pub use super::bag::Shape;
 use super::{AsKey, Bag, Codec, Decoder, Encoder, Key, encode};
-use crate::schema::{Error, Field, Result, Schema, TypeBuilder, TypeRef};
+use crate::schema::Variant;
+use crate::schema::{Error, Field, Result, Schema, SchemaBuilder, Type, TypeBuilder, TypeRef};
 
 #[cold]
 pub(super) fn in_item(error: Error, position: usize) -> Error {
@@ -23,18 +24,35 @@ pub fn define<T>(
     types.define(typeid::of::<T>(), describe)
 }
 
+/// Describes a struct.
+pub fn add_struct(types: &mut TypeBuilder, name: &str, fields: Vec<Field>) -> Result<TypeRef> {
+    Ok(types.add(Type::Struct { name: name.into(), fields }))
+}
+
+/// Describes an enum.
+pub fn add_enum(types: &mut TypeBuilder, name: &str, variants: Vec<Variant>) -> Result<TypeRef> {
+    Ok(types.add(Type::Enum { name: name.into(), variants }))
+}
+
+/// Starts the schema of a table of `T`.
+pub fn table_of<T: Bag>(table: &str) -> Result<SchemaBuilder> {
+    let mut types = TypeBuilder::new();
+    let root = T::describe(&mut types).map_err(|error| error.in_table(table))?;
+    Ok(Schema::builder(table, types, root))
+}
+
 /// Describes a field of type `T`.
 pub fn field<T: Bag>(
     types: &mut TypeBuilder,
     name: &str,
     aliases: &[&str],
-    default: Option<Result<T>>,
+    default: Option<T>,
 ) -> Result<Field> {
     let describe = || {
         let mut field = Field::new(name, T::describe(types)?);
         if let Some(default) = default {
             let mut bytes = Vec::new();
-            encode(&default?, &mut bytes)?;
+            encode(&default, &mut bytes)?;
             field = field.default(bytes);
         }
         Ok(aliases.iter().fold(field, |field, &alias| field.alias(alias)))
@@ -59,6 +77,22 @@ pub fn scan_field<T: Bag>(input: &mut Decoder<'_>, name: &str) -> Result<()> {
     T::scan(input).map_err(|error| error.in_field(name))
 }
 
+/// Writes the key bytes of a field.
+#[inline]
+pub fn write_key<K: Key>(value: &K, out: &mut Vec<u8>, last: bool) {
+    value.write_part(out, last);
+}
+
+/// The key bytes that every `Some` starts with.
+pub const SOME: &[u8] = &[1];
+
+/// Writes the key bytes of `Some(value)`.
+#[inline]
+pub fn write_some<K, T: AsKey<K> + ?Sized>(value: &T, out: &mut Vec<u8>, last: bool) {
+    out.extend_from_slice(SOME);
+    value.write_part(out, last);
+}
+
 /// Writes the key bytes of a field that has a codec. A value that the codec refuses has none; it
 /// cannot be stored either.
 pub fn write_key_with<C: Codec<T, Stored: Key>, T>(value: &T, out: &mut Vec<u8>, last: bool) {
@@ -67,9 +101,9 @@ pub fn write_key_with<C: Codec<T, Stored: Key>, T>(value: &T, out: &mut Vec<u8>,
     }
 }
 
-/// The error for key bytes that name no variant.
-pub fn unknown_rank() -> Error {
-    Error::damaged("unknown variant in a key")
+/// The error for bytes that name no variant.
+pub fn unknown_variant() -> Error {
+    Error::damaged("unknown variant")
 }
 
 /// The item type of a field with an `each` index.

@@ -65,7 +65,7 @@ macro_rules! leaf {
                 }
             }
 
-            $crate::bare_for_option!([] $T => $T);
+            $crate::codec::keys::bare_for_option!([] $T => $T);
         };
     };
 }

@@ -73,7 +73,7 @@ macro_rules! path_like {
             }
         }
 
-        crate::bare_for_option!([] $T => PathBuf);
+        crate::codec::keys::bare_for_option!([] $T => PathBuf);
     )*};
 }
 

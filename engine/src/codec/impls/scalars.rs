@@ -147,7 +147,7 @@ macro_rules! non_zero {
             }
         }
 
-        crate::bare_for_option!([] NonZero<$T> => NonZero<$T>);
+        crate::codec::keys::bare_for_option!([] NonZero<$T> => NonZero<$T>);
     )*};
 }
 

@@ -1,6 +1,6 @@
 //! `Option` and `Result`.
 
-use crate::codec::support::Collection;
+use crate::codec::support::{Collection, unknown_variant};
 use crate::codec::{Bag, Decoder, Encoder};
 use crate::schema::{Result, Type, TypeBuilder, TypeRef};
 
@@ -52,13 +52,14 @@ impl<T: Bag, E: Bag> Bag for Result<T, E> {
 
     #[inline]
     fn decode_from(input: &mut Decoder<'_>) -> Result<Self> {
-        input.nested(|input| match input.variant(2)? {
+        input.nested(|input| match input.variant()? {
             0 => input.field("Ok").map(Ok),
-            _ => input.field("Err").map(Err),
+            1 => input.field("Err").map(Err),
+            _ => Err(unknown_variant()),
         })
     }
 
     fn scan(input: &mut Decoder<'_>) -> Result<()> {
-        input.nested(|input| if input.variant(2)? == 0 { T::scan(input) } else { E::scan(input) })
+        input.nested(|input| if input.variant()? == 0 { T::scan(input) } else { E::scan(input) })
     }
 }

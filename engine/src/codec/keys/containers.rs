@@ -7,8 +7,9 @@ use std::sync::Arc;
 
 use super::{AsKey, ByteRange, Key, KeyPrefix, decode_key};
 use crate::codec::bag::try_array;
+use crate::codec::support::unknown_variant;
 use crate::codec::{Contents, decode};
-use crate::schema::{Error, Result, key};
+use crate::schema::{Result, key};
 
 impl<K, T: AsKey<K>> AsKey<Option<K>> for Option<T> {
     #[inline]
@@ -42,7 +43,7 @@ impl<K: Key, E: Key> Key for Result<K, E> {
         match input.int::<i128>()? {
             0 => K::read_part(input, last).map(Ok),
             1 => E::read_part(input, last).map(Err),
-            _ => Err(Error::damaged("unknown variant in a key")),
+            _ => Err(unknown_variant()),
         }
     }
 }
@@ -103,14 +104,14 @@ macro_rules! as_slice {
             }
         }
 
-        crate::bare_for_option!([$($generics)*] $T => Vec<K>);
+        super::bare_for_option!([$($generics)*] $T => Vec<K>);
     };
 }
 
 as_slice!([K: Key] Vec<K>);
 as_slice!([K: Key, const N: usize] [K; N]);
-crate::bare_for_option!([K: Key] [K] => Vec<K>);
-crate::bare_for_option!([K: Key, const N: usize] [K; N] => [K; N]);
+super::bare_for_option!([K: Key] [K] => Vec<K>);
+super::bare_for_option!([K: Key, const N: usize] [K; N] => [K; N]);
 
 impl<K: Key> Key for Vec<K> {
     fn read_part(input: &mut key::Reader<'_>, last: bool) -> Result<Self> {

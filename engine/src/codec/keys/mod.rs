@@ -8,4 +8,5 @@ mod tuples;
 
 pub use range::{ByteRange, KeyPrefix, KeyRange};
 pub use text::TextKey;
+pub(super) use traits::bare_for_option;
 pub use traits::{AsKey, Key, decode_key};

@@ -35,7 +35,7 @@ macro_rules! named_by {
             }
         }
 
-        crate::bare_for_option!([] $T => $K);
+        super::bare_for_option!([] $T => $K);
     )*};
 }
 

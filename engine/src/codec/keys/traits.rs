@@ -59,23 +59,17 @@ pub fn decode_key<K: Key>(bytes: &[u8]) -> Result<K> {
 }
 
 /// Lets a `$T` that names a `$K` name its `Some` too. One blanket impl would overlap the others.
-#[doc(hidden)]
-#[macro_export]
 macro_rules! bare_for_option {
-    ([$($generics:tt)*] $T:ty => $K:ty $(where $($bounds:tt)*)?) => {
+    ([$($generics:tt)*] $T:ty => $K:ty) => {
         #[diagnostic::do_not_recommend]
-        impl<$($generics)*> $crate::AsKey<::core::option::Option<$K>> for $T $(where $($bounds)*)? {
-            const LEAST: &'static [::core::primitive::u8] = &[1];
+        impl<$($generics)*> $crate::codec::AsKey<Option<$K>> for $T {
+            const LEAST: &'static [u8] = $crate::codec::support::SOME;
 
             #[inline]
-            fn write_part(
-                &self,
-                out: &mut ::std::vec::Vec<::core::primitive::u8>,
-                last: ::core::primitive::bool,
-            ) {
-                $crate::schema::key::put_bool(out, true);
-                <Self as $crate::AsKey<$K>>::write_part(self, out, last);
+            fn write_part(&self, out: &mut Vec<u8>, last: bool) {
+                $crate::codec::support::write_some::<$K, Self>(self, out, last);
             }
         }
     };
 }
+pub(in crate::codec) use bare_for_option;

@@ -1,0 +1,7 @@
+//! The rules that span several settings, one function each.
+
+mod bag;
+mod record;
+
+pub use bag::container;
+pub use record::table;
