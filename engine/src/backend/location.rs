@@ -38,6 +38,12 @@ fn scheme(location: &str) -> Option<&str> {
     is_scheme.then_some(scheme)
 }
 
+#[cfg(feature = "s3")]
+fn s3(url: &str) -> io::Result<Arc<dyn Backend>> {
+    Ok(Arc::new(super::ObjectBackend::from_url(url)?))
+}
+
+#[cfg(not(feature = "s3"))]
 fn s3(url: &str) -> io::Result<Arc<dyn Backend>> {
     let message =
         format!("{url} needs pipbag's feature `s3`, which this program was built without");

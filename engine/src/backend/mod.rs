@@ -30,6 +30,8 @@ mod gate;
 mod guarded;
 mod location;
 mod memory;
+#[cfg(feature = "s3")]
+mod object;
 #[cfg(feature = "testing")]
 pub mod testing;
 
@@ -39,3 +41,8 @@ pub use file::FileBackend;
 pub(crate) use guarded::Guarded;
 pub use location::from_location;
 pub use memory::MemoryBackend;
+#[cfg(feature = "s3")]
+pub use object::{ObjectBackend, Traffic};
+/// The version of `object_store` that [`ObjectBackend`] takes.
+#[cfg(feature = "s3")]
+pub use object_store;

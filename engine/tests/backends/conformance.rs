@@ -67,3 +67,15 @@ fn a_careless_backend_is_told_each_rule_that_it_breaks() {
     );
     assert!(!report.contains("every_range_reads_back"), "{report}");
 }
+
+#[cfg(feature = "s3")]
+#[test]
+fn the_object_backend_conforms_however_the_store_lists() {
+    use pipbag::backend::ObjectBackend;
+
+    let bucket = crate::bucket::Bucket::new();
+    check_backend(|place| Ok(Arc::new(ObjectBackend::sorted(Arc::clone(&bucket), place)?)))
+        .unwrap();
+    let bucket = crate::bucket::Bucket::new();
+    check_backend(|place| Ok(Arc::new(ObjectBackend::new(bucket.clone(), place)?))).unwrap();
+}
