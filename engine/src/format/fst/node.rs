@@ -33,18 +33,24 @@ impl<'a> Node<'a> {
         // The header is longer than the three bytes that may be read before the size is known.
         let top = file[address];
         let payload = top & PAYLOAD;
-        let escaped = payload == 0;
-        let low = address - usize::from(escaped);
 
         if top & SINGLE == 0 {
-            let count = match file[low] {
-                _ if !escaped => usize::from(payload),
-                FULL_COUNT => 256,
-                count => usize::from(count),
+            let is_final = top & FINAL != 0;
+            // Two calls make this a branch, so the usual case can load its widths without waiting
+            // for the top byte.
+            let node = if payload != 0 {
+                General::read(file, address - 1, payload.into(), is_final)
+            } else {
+                let count = file[address - 1];
+                let count = if count == FULL_COUNT { 256 } else { count.into() };
+                General::read(file, address - 2, count, is_final)
             };
-            return General::read(file, low - 1, count, top & FINAL != 0).map(Self::General);
+            return node.map(Self::General);
         }
-        let input = if escaped { file[low] } else { COMMON_INPUTS[usize::from(payload)] };
+        let (low, input) = match payload {
+            0 => (address - 1, file[address - 1]),
+            code => (address, COMMON_INPUTS[usize::from(code)]),
+        };
         if top & JUMP != 0 {
             return Ok(Self::Single(Transition { input, output: 0, target: target(low, 1)? }));
         }
