@@ -11,7 +11,7 @@ use super::{Error, Field, IntType, MAX_MEMBERS, MAX_TYPES, Result, Type, TypeRef
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct TypeGraph {
     types: Vec<Type>,
-    has_pointers: bool,
+    holds_pointers: Vec<bool>,
 }
 
 impl TypeGraph {
@@ -35,8 +35,13 @@ impl TypeGraph {
                 }
             }
         }
-        let has_pointers = types.iter().any(|ty| matches!(ty, Type::Shared(_) | Type::Weak(_)));
-        Ok(Self { types, has_pointers })
+        let is_pointer = types.iter().map(|ty| matches!(ty, Type::Shared(_) | Type::Weak(_)));
+        let edges = types
+            .iter()
+            .enumerate()
+            .flat_map(|(whole, ty)| ty.parts().into_iter().map(move |part| (whole, part.0)));
+        let holds_pointers = spread_upwards(is_pointer.collect(), edges);
+        Ok(Self { types, holds_pointers })
     }
 
     pub(crate) fn all(&self) -> &[Type] {
@@ -44,13 +49,19 @@ impl TypeGraph {
     }
 
     pub(crate) fn has_pointers(&self) -> bool {
-        self.has_pointers
+        self.holds_pointers(Self::ROOT)
     }
 
     /// Whether lists and arrays of this type are byte strings.
     #[inline]
     pub(crate) fn is_byte(&self, item: TypeRef) -> bool {
         matches!(self[item], Type::Int(IntType::U8))
+    }
+
+    /// Whether the type is a list of `u8`, or an array of at least one.
+    #[inline]
+    pub(crate) fn is_byte_string(&self, ty: TypeRef) -> bool {
+        matches!(self[ty], Type::List(item) | Type::Array(item, 1..) if self.is_byte(item))
     }
 
     /// The record bytes that a field has when none were stored: its default, or `None`.
@@ -64,10 +75,7 @@ impl TypeGraph {
         for _ in 0..self.types.len() {
             ty = match &self[ty] {
                 Type::Shared(target) => *target,
-                Type::Struct { fields, .. } => match Field::sole_own(fields) {
-                    Some(field) => field.ty,
-                    None => break,
-                },
+                Type::Struct { fields, .. } if fields.len() == 1 => fields[0].ty,
                 _ => break,
             };
         }
@@ -76,18 +84,10 @@ impl TypeGraph {
 
     /// The type itself and all that it is made of.
     pub(crate) fn reachable(&self, from: TypeRef) -> Vec<TypeRef> {
-        self.reachable_by(from, Type::parts)
-    }
-
-    pub(super) fn reachable_by(
-        &self,
-        from: TypeRef,
-        parts: impl Fn(&Type) -> Vec<TypeRef>,
-    ) -> Vec<TypeRef> {
         let (mut found, mut seen) = (vec![from], HashSet::from([from]));
         let mut visited = 0;
         while let Some(&ty) = found.get(visited) {
-            found.extend(parts(&self[ty]).into_iter().filter(|part| seen.insert(*part)));
+            found.extend(self[ty].parts().into_iter().filter(|part| seen.insert(*part)));
             visited += 1;
         }
         found
@@ -95,8 +95,7 @@ impl TypeGraph {
 
     /// Whether a value of this type can hold a strong or weak pointer.
     pub(crate) fn holds_pointers(&self, ty: TypeRef) -> bool {
-        let is_pointer = |ty| matches!(self[ty], Type::Shared(_) | Type::Weak(_));
-        self.has_pointers && self.reachable(ty).into_iter().any(is_pointer)
+        self.holds_pointers[ty.0]
     }
 }
 
@@ -109,16 +108,19 @@ impl Index<TypeRef> for TypeGraph {
     }
 }
 
-impl Field {
-    /// The fields that make up key bytes.
-    pub(crate) fn own(fields: &[Self]) -> impl Iterator<Item = &Self> + Clone {
-        fields.iter().filter(|field| !field.carried)
+/// Marks everything that has a marked part, directly or not. An edge is a whole and a part.
+pub(crate) fn spread_upwards(
+    mut marked: Vec<bool>,
+    edges: impl IntoIterator<Item = (usize, usize)>,
+) -> Vec<bool> {
+    let mut wholes = vec![Vec::new(); marked.len()];
+    edges.into_iter().for_each(|(whole, part)| wholes[part].push(whole));
+    let mut pending: Vec<_> = (0..marked.len()).filter(|&at| marked[at]).collect();
+    while let Some(part) = pending.pop() {
+        let newly_marked = |&&whole: &&usize| !std::mem::replace(&mut marked[whole], true);
+        pending.extend(wholes[part].iter().filter(newly_marked));
     }
-
-    pub(crate) fn sole_own(fields: &[Self]) -> Option<&Self> {
-        let mut own = Self::own(fields);
-        own.next().filter(|_| own.next().is_none())
-    }
+    marked
 }
 
 fn check_names(members: &[impl Member]) -> Result<()> {

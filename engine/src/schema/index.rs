@@ -88,6 +88,12 @@ impl IndexDef {
         self.text_prefix.as_deref()
     }
 
+    /// The same definition over fields with other names, not yet part of a schema.
+    pub(crate) fn over(&self, fields: Vec<Name>) -> Self {
+        let Self { unique, each, folds_case, .. } = *self;
+        Self { unique, each, folds_case, ..Self::new(self.name.clone(), fields) }
+    }
+
     /// Checks the definition against the record type and locates its fields.
     pub(super) fn bind(&mut self, types: &TypeGraph) -> Result<()> {
         let invalid = |problem| Err(Error::schema(format!("the index {:?} {problem}", self.name)));

@@ -1,6 +1,6 @@
 //! Finds what corresponds between two versions of a type.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::iter::{once, zip};
 
 use super::{Field, Name, Type, TypeGraph, TypeRef, Variant};
@@ -46,11 +46,18 @@ impl Member for Variant {
 /// For each of `ours`, the position of its counterpart in `theirs`. Equal names pair up first,
 /// then aliases on either side.
 pub(crate) fn counterparts<M: Member>(ours: &[M], theirs: &[M]) -> Vec<Option<usize>> {
-    let same_name = |our: &M| theirs.iter().position(|m| m.current_name() == our.current_name());
+    let by_name: HashMap<&Name, usize> = zip(theirs, 0..)
+        .flat_map(|(their, at)| their.names().map(move |name| (name, at)))
+        .collect();
+    let same_name = |our: &M| {
+        let name = our.current_name();
+        by_name.get(name).copied().filter(|&at| theirs[at].current_name() == name)
+    };
     let mut found: Vec<_> = ours.iter().map(same_name).collect();
     let mut taken: HashSet<usize> = found.iter().flatten().copied().collect();
     for (our, slot) in zip(ours, &mut found).filter(|(_, slot)| slot.is_none()) {
-        *slot = (0..theirs.len()).find(|&at| our.shares_a_name(&theirs[at]) && taken.insert(at));
+        *slot =
+            our.names().filter_map(|name| by_name.get(name).copied()).find(|&at| taken.insert(at));
     }
     found
 }
@@ -102,8 +109,6 @@ pub(crate) fn same_constructor(a: &Type, b: &Type) -> bool {
 }
 
 fn same_fields(ours: &[Field], theirs: &[Field], pending: &mut Vec<(TypeRef, TypeRef)>) -> bool {
-    let (ours, theirs) = (Field::own(ours), Field::own(theirs));
-    pending.extend(zip(ours.clone(), theirs.clone()).map(|(a, b)| (a.ty, b.ty)));
-    ours.clone().count() == theirs.clone().count()
-        && zip(ours, theirs).all(|(a, b)| a.shares_a_name(b))
+    pending.extend(zip(ours, theirs).map(|(a, b)| (a.ty, b.ty)));
+    ours.len() == theirs.len() && zip(ours, theirs).all(|(a, b)| a.shares_a_name(b))
 }

@@ -44,6 +44,7 @@ use std::sync::Arc;
 pub use builder::TypeBuilder;
 pub use error::{Error, ErrorKind, Result};
 pub use graph::TypeGraph;
+pub(crate) use graph::spread_upwards;
 pub use index::IndexDef;
 pub use table::{Schema, SchemaBuilder, table_id};
 pub use types::{Field, IntType, TimeKind, Type, TypeRef, Variant};

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::iter::zip;
 
 use super::matching::same_key_bytes;
-use super::{Error, Field, Name, Result, Type, TypeGraph, TypeRef};
+use super::{Error, Name, Result, Type, TypeGraph, TypeRef};
 
 /// Where the parts of a key or index term are found in a record.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -23,7 +23,9 @@ impl Projection {
         }
         let mut projection = Self::default();
         for fields in types[TypeGraph::ROOT].field_lists() {
-            let locate = |name: &Name| fields.iter().position(|field| field.name == *name);
+            let locate = |name: &Name| {
+                fields.iter().position(|field| field.name == *name && !field.may_be_absent)
+            };
             let positions: Option<Vec<usize>> = names.iter().map(locate).collect();
             if let Some(positions) = &positions {
                 let part = |&at: &usize| {
@@ -78,20 +80,13 @@ impl Projection {
 
 fn part_type(types: &TypeGraph, field: TypeRef, each: bool) -> Result<TypeRef> {
     let part = if each { item_type(types, field)? } else { field };
-    let own_parts = |ty: &Type| match ty {
-        Type::Struct { .. } | Type::Enum { .. } => {
-            ty.field_lists().into_iter().flat_map(Field::own).map(Field::ty).collect()
-        }
-        _ => ty.parts(),
-    };
-    let is_pointer = |ty| matches!(types[ty], Type::Shared(_));
-    let unordered = |&ty: &TypeRef| match types[ty] {
+    let unordered = |&ty: &TypeRef| match &types[ty] {
         Type::Set(_) | Type::Map(..) | Type::Weak(_) | Type::Json => true,
         // Written out in full, pointers to pointers could grow exponentially.
-        Type::Shared(target) => types.reachable_by(target, own_parts).into_iter().any(is_pointer),
-        _ => false,
+        Type::Shared(target) => types.holds_pointers(*target),
+        other => other.field_lists().into_iter().flatten().any(|field| field.may_be_absent),
     };
-    match types.reachable_by(part, own_parts).into_iter().find(unordered) {
+    match types.reachable(part).into_iter().find(unordered) {
         Some(ty) => {
             Err(Error::schema(format!("{} cannot be part of a key or index", types.display(ty))))
         }

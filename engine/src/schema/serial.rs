@@ -112,7 +112,7 @@ fn put_field(out: &mut Vec<u8>, field: &Field) {
     wire::put_str(out, &field.name);
     put_names(out, &field.aliases);
     wire::put_count(out, field.ty.0);
-    put_flags(out, [field.default.is_some(), field.may_be_absent, field.carried]);
+    put_flags(out, [field.default.is_some(), field.may_be_absent]);
     if let Some(default) = &field.default {
         wire::put_bytes(out, default);
     }
@@ -125,7 +125,7 @@ fn put_variant(out: &mut Vec<u8>, variant: &Variant) {
     put_list(out, &variant.fields, put_field);
 }
 
-fn put_flags(out: &mut Vec<u8>, flags: [bool; 3]) {
+fn put_flags<const N: usize>(out: &mut Vec<u8>, flags: [bool; N]) {
     out.push(flags.into_iter().zip(0..).map(|(flag, bit)| u8::from(flag) << bit).sum());
 }
 
@@ -173,9 +173,9 @@ fn read_type(input: &mut Reader<'_>) -> Result<Type> {
 
 fn field(input: &mut Reader<'_>) -> Result<Field> {
     let (name, aliases, ty) = (name(input)?, list(input, name)?, type_ref(input)?);
-    let [has_default, may_be_absent, carried] = flags(input)?;
+    let [has_default, may_be_absent] = flags(input)?;
     let default = if has_default { Some(input.bytes()?.to_vec()) } else { None };
-    Ok(Field { name, aliases, ty, default, may_be_absent, carried })
+    Ok(Field { name, aliases, ty, default, may_be_absent })
 }
 
 fn variant(input: &mut Reader<'_>) -> Result<Variant> {
@@ -190,9 +190,9 @@ fn index(input: &mut Reader<'_>) -> Result<IndexDef> {
     Ok(index)
 }
 
-fn flags(input: &mut Reader<'_>) -> Result<[bool; 3]> {
+fn flags<const N: usize>(input: &mut Reader<'_>) -> Result<[bool; N]> {
     let bits = input.u8()?;
-    Ok([0, 1, 2].map(|bit| bits >> bit & 1 == 1))
+    Ok(std::array::from_fn(|bit| bits >> bit & 1 == 1))
 }
 
 fn type_ref(input: &mut Reader<'_>) -> Result<TypeRef> {

@@ -191,15 +191,13 @@ pub struct Field {
     pub(crate) default: Option<Vec<u8>>,
     /// Some records come from a version without this field, so a presence byte precedes it.
     pub(crate) may_be_absent: bool,
-    /// Kept for another version of the program, and therefore no part of keys and terms.
-    pub(crate) carried: bool,
 }
 
 impl Field {
     /// A field without aliases or a default.
     pub fn new(name: impl Into<Name>, ty: TypeRef) -> Self {
         let (aliases, default) = (Vec::new(), None);
-        Self { name: name.into(), aliases, ty, default, may_be_absent: false, carried: false }
+        Self { name: name.into(), aliases, ty, default, may_be_absent: false }
     }
 
     /// Adds a name that the field has in another version of the type.

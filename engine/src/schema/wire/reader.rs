@@ -188,9 +188,18 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// The bytes that `read` consumes.
+    #[inline]
+    pub(crate) fn span(&mut self, read: impl FnOnce(&mut Self) -> Result<()>) -> Result<&'a [u8]> {
+        let start = self.rest;
+        read(self)?;
+        Ok(&start[..start.len() - self.rest.len()])
+    }
+
     /// Reads a variant's position and picks that variant.
     #[inline]
-    pub(crate) fn variant<'v, V>(&mut self, variants: &'v [V]) -> Result<&'v V> {
-        variants.get(self.usize()?).ok_or_else(|| Error::damaged("unknown variant"))
+    pub(crate) fn variant<'v, V>(&mut self, variants: &'v [V]) -> Result<(usize, &'v V)> {
+        let position = self.usize()?;
+        Ok((position, variants.get(position).ok_or_else(|| Error::damaged("unknown variant"))?))
     }
 }

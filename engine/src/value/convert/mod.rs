@@ -1,0 +1,92 @@
+//! Reads records that were written under another version of their type.
+
+mod apply;
+mod plan;
+
+use std::iter::zip;
+
+pub(super) use plan::{Plan, Typed};
+
+use super::append;
+use crate::schema::matching::same_key_bytes;
+use crate::schema::{ErrorKind, Result, Schema, TypeGraph};
+
+/// Rewrites records from one version of a schema to another.
+///
+/// Fields and variants are matched by name or alias. Fields may be removed and reordered, and
+/// added if they are optional or have a default. Variants may be added, and integers widened.
+#[derive(Clone, Debug)]
+pub struct Conversion {
+    from: Schema,
+    to: Schema,
+    plan: Plan,
+}
+
+impl Conversion {
+    /// Fails if a type changed in another way, or if key bytes would change.
+    pub fn new(from: &Schema, to: &Schema) -> Result<Self> {
+        let conversion = Self::ignoring_keys(from, to)?;
+        if !conversion.keeps_key_bytes() {
+            let changed = ErrorKind::KeyChanged { stored: key_text(from), wanted: key_text(to) };
+            return Err(crate::schema::Error::from(changed).in_table(to.table()));
+        }
+        Ok(conversion)
+    }
+
+    pub(super) fn ignoring_keys(from: &Schema, to: &Schema) -> Result<Self> {
+        let plan = Plan::new(root(from), root(to)).map_err(|error| error.in_table(to.table()))?;
+        Ok(Self { from: from.clone(), to: to.clone(), plan })
+    }
+
+    /// Leaves out the fields that may be absent, instead of giving them their defaults.
+    pub(super) fn without_defaults(mut self) -> Self {
+        self.plan.keeps_absent = true;
+        self
+    }
+
+    /// Whether every record has the same bytes in both versions.
+    pub fn is_identity(&self) -> bool {
+        self.plan.is_identity()
+    }
+
+    /// Whether the old version has a field, at any depth, that the new one lacks.
+    pub fn loses_fields(&self) -> bool {
+        self.plan.loses_fields
+    }
+
+    /// Appends the converted record. Fails if it holds a variant that the new version lacks.
+    pub fn apply(&self, record: &[u8], out: &mut Vec<u8>) -> Result<()> {
+        append(&self.to, out, |out| {
+            self.plan.apply(self.from.types(), self.to.types(), record, out)
+        })
+    }
+
+    pub(super) fn convert(&self, record: &[u8]) -> Result<Vec<u8>> {
+        let mut converted = Vec::new();
+        self.apply(record, &mut converted).map(|()| converted)
+    }
+
+    fn keeps_key_bytes(&self) -> bool {
+        let (from, to) = (self.from.key(), self.to.key());
+        let same_bytes = |(&a, &b)| same_key_bytes((self.from.types(), a), (self.to.types(), b));
+        let same_fields = |(positions, mapping): (_, &Option<plan::Mapping>)| {
+            let Some(mapping) = mapping else { return true };
+            let source = |&at: &usize| mapping.sources[at].map(|source| source.position);
+            let wanted = to.positions[mapping.variant].iter().flatten();
+            &wanted.map(source).collect::<Option<Vec<_>>>() == positions
+        };
+        from.parts.len() == to.parts.len()
+            && zip(&from.parts, &to.parts).all(same_bytes)
+            && zip(&from.positions, self.plan.root_mappings()).all(same_fields)
+    }
+}
+
+fn root(schema: &Schema) -> Typed<'_> {
+    (schema.types(), TypeGraph::ROOT)
+}
+
+fn key_text(schema: &Schema) -> String {
+    let parts = zip(schema.key_fields(), &schema.key().parts);
+    let parts = parts.map(|(name, &ty)| format!("{name}: {}", schema.types().definition(ty)));
+    format!("({})", parts.collect::<Vec<_>>().join(", "))
+}
