@@ -7,9 +7,15 @@ use crate::schema::display::{Printable, comma_separated};
 
 impl Display for Value {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        if f.width().is_some() || f.precision().is_some() {
-            return f.pad(&self.to_string());
+        match f.width().or(f.precision()) {
+            Some(_) => f.pad(&fmt::from_fn(|f| self.write(f)).to_string()),
+            None => self.write(f),
         }
+    }
+}
+
+impl Value {
+    fn write(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self {
             Self::Null => f.write_str("null"),
             Self::Some(inner) => write!(f, "Some({inner})"),
@@ -22,6 +28,7 @@ impl Display for Value {
             Self::Bytes(bytes) => write!(f, "b\"{}\"", bytes.escape_ascii()),
             Self::Json(text) => Printable(text).fmt(f),
             Self::Uuid(bytes) => f.write_str(&text::of_uuid(bytes)),
+            Self::Id(bytes) => f.write_str(&text::of_id(*bytes)),
             Self::Ip(address) => address.fmt(f),
             Self::Time(time) => time.fmt(f),
             Self::List(items) => enclose(f, "[", items, "]", |f, item| item.fmt(f)),
@@ -48,6 +55,16 @@ impl Display for Value {
             }
         }
     }
+
+    /// The start of the displayed text, for messages and paths.
+    pub(super) fn excerpt(&self) -> String {
+        const MAX_CHARS: usize = 60;
+        let mut text = self.to_string();
+        if let Some((end, _)) = text.char_indices().nth(MAX_CHARS) {
+            text.replace_range(end.., "…");
+        }
+        text
+    }
 }
 
 fn enclose<T>(
@@ -60,16 +77,4 @@ fn enclose<T>(
     f.write_str(open)?;
     comma_separated(f, items, write)?;
     f.write_str(close)
-}
-
-impl Value {
-    /// The start of the displayed text, for messages and paths.
-    pub(super) fn excerpt(&self) -> String {
-        const MAX_CHARS: usize = 60;
-        let mut text = self.to_string();
-        if let Some((end, _)) = text.char_indices().nth(MAX_CHARS) {
-            text.replace_range(end.., "…");
-        }
-        text
-    }
 }

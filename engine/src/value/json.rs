@@ -63,9 +63,12 @@ fn map(entries: &[(Value, Value)]) -> Json {
     let name = |key: &Value| match key {
         Value::String(text) => Some(text.clone()).filter(|text| !text.starts_with('$')),
         Value::Variant(name, None) => Some(name.to_string()),
-        Value::Int(_) | Value::HugeInt(_) | Value::Uuid(_) | Value::Ip(_) | Value::Time(_) => {
-            Some(key.to_string())
-        }
+        Value::Int(_)
+        | Value::HugeInt(_)
+        | Value::Uuid(_)
+        | Value::Id(_)
+        | Value::Ip(_)
+        | Value::Time(_) => Some(key.to_string()),
         _ => None,
     };
     let names: Option<Vec<_>> = entries.iter().map(|(key, _)| name(key)).collect();

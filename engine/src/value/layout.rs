@@ -170,6 +170,11 @@ pub(super) fn join(outer: &str, inner: &str) -> String {
     format!("{outer}{}{inner}", if plain { "" } else { "." })
 }
 
+/// Steps over a whole value, without following its pointers.
+pub(crate) fn skip_value(types: &TypeGraph, ty: TypeRef, input: &mut Reader<'_>) -> Result<()> {
+    skip(types, ty, input, Depth::default())
+}
+
 /// Steps over a value, looking only at what decides its length.
 #[inline]
 pub(super) fn skip(

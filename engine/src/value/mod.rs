@@ -38,7 +38,7 @@ mod layout;
 mod model;
 mod present;
 mod scalar;
-mod text;
+pub(crate) mod text;
 mod time;
 mod tree;
 mod worklist;
@@ -50,7 +50,9 @@ pub use diff::{FieldChange, diff};
 pub use indexer::{Indexer, Scratch};
 pub use key::{decode_key, decode_term, encode_key, encode_term, key_of};
 pub(crate) use key::{encode_key_prefix, encode_term_prefix, fold_case, fold_term, term_has_none};
+pub(crate) use layout::skip_value as skip;
 pub use model::Value;
+pub(crate) use scalar::path_bytes;
 pub use time::Time;
 
 use crate::schema::{Result, Schema, TypeGraph};

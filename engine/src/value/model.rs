@@ -35,8 +35,10 @@ pub enum Value {
     Bytes(Vec<u8>),
     /// The JSON text of a serde type.
     Json(String),
-    /// A UUID or a generated key.
+    /// A UUID.
     Uuid([u8; 16]),
+    /// A generated key.
+    Id([u8; 16]),
     /// An IP address.
     Ip(IpAddr),
     /// A point in time or a length of time.
@@ -115,7 +117,7 @@ impl Value {
             Self::Ref(position) => Contents::Bits(*position as u128),
             Self::String(text) | Self::Json(text) => Contents::Bytes(text.as_bytes()),
             Self::Bytes(bytes) => Contents::Bytes(bytes),
-            Self::Uuid(bytes) => Contents::Bytes(bytes),
+            Self::Uuid(bytes) | Self::Id(bytes) => Contents::Bytes(bytes),
             Self::Ip(address) => Contents::Ip(address),
             Self::Time(time) => Contents::Time(time),
             Self::Some(inner) => Contents::Values(Some(inner), &[]),

@@ -1,6 +1,7 @@
 //! Values without parts: their record bytes, and what else may stand for them.
 
 use std::net::IpAddr;
+use std::path::{Component, Path};
 
 use super::{Time, Value, text};
 use crate::schema::wire::{self, Reader};
@@ -17,7 +18,8 @@ pub(super) fn read(ty: &Type, input: &mut Reader<'_>) -> Result<Value> {
         Type::String => input.str()?.into(),
         Type::Path => of_path(input.bytes()?.to_vec()),
         Type::Json => Value::Json(input.str()?.into()),
-        Type::Uuid | Type::Id => Value::Uuid(input.array()?),
+        Type::Uuid => Value::Uuid(input.array()?),
+        Type::Id => Value::Id(input.array()?),
         Type::Ipv4 => IpAddr::from(input.array::<4>()?).into(),
         Type::Ipv6 => IpAddr::from(input.array::<16>()?).into(),
         Type::Ip => input.ip()?.into(),
@@ -43,6 +45,23 @@ fn read_int(int: IntType, input: &mut Reader<'_>) -> Result<Value> {
     })
 }
 
+/// A path as it is stored: the components with `/` between them, so that equal paths
+/// have equal bytes.
+pub(crate) fn path_bytes(path: &Path) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    let mut needs_slash = false;
+    for component in path.components() {
+        if needs_slash || component == Component::RootDir {
+            bytes.push(b'/');
+        }
+        if component != Component::RootDir {
+            bytes.extend_from_slice(component.as_os_str().as_encoded_bytes());
+        }
+        needs_slash = !matches!(component, Component::RootDir | Component::Prefix(_));
+    }
+    bytes
+}
+
 pub(super) fn of_path(bytes: Vec<u8>) -> Value {
     String::from_utf8(bytes).map_or_else(|error| Value::Bytes(error.into_bytes()), Value::String)
 }
@@ -66,7 +85,7 @@ pub(super) fn put(out: &mut Vec<u8>, ty: &Type, value: &Value) {
         (Value::String(text) | Value::Json(text), _) => wire::put_str(out, text),
         (Value::Bytes(bytes), Type::Array(..)) => out.extend_from_slice(bytes),
         (Value::Bytes(bytes), _) => wire::put_bytes(out, bytes),
-        (Value::Uuid(bytes), _) => out.extend_from_slice(bytes),
+        (Value::Uuid(bytes) | Value::Id(bytes), _) => out.extend_from_slice(bytes),
         (Value::Ip(address), Type::Ip) => wire::put_ip(out, *address),
         (Value::Ip(IpAddr::V4(address)), _) => out.extend(address.octets()),
         (Value::Ip(IpAddr::V6(address)), _) => out.extend(address.octets()),
@@ -82,9 +101,10 @@ pub(super) fn coerce(ty: &Type, loose: &Value) -> Option<Value> {
         | (Type::Bool, Value::Bool(_))
         | (Type::F32, Value::F32(_))
         | (Type::F64, Value::F64(_))
-        | (Type::String | Type::Path, Value::String(_))
+        | (Type::String, Value::String(_))
         | (Type::Json, Value::Json(_))
-        | (Type::Uuid | Type::Id, Value::Uuid(_))
+        | (Type::Uuid, Value::Uuid(_))
+        | (Type::Id, Value::Id(_))
         | (Type::Ip, Value::Ip(_))
         | (Type::Ipv4, Value::Ip(IpAddr::V4(_)))
         | (Type::Ipv6, Value::Ip(IpAddr::V6(_))) => loose.clone(),
@@ -94,11 +114,13 @@ pub(super) fn coerce(ty: &Type, loose: &Value) -> Option<Value> {
         (Type::F32, _) => text::to_f32(&numeral(loose)?)?.into(),
         (Type::F64, _) => text::to_f64(&numeral(loose)?)?.into(),
         (Type::Char, Value::String(text)) => text.parse::<char>().ok()?.into(),
+        (Type::Path, Value::String(text)) => of_path(path_bytes(text.as_ref())),
         (Type::Path, Value::Bytes(bytes)) => of_path(bytes.clone()),
         #[cfg(feature = "json")]
         (Type::Json, _) => Value::Json(super::json::text_of(loose)),
-        (Type::Uuid | Type::Id, Value::String(text)) => Value::Uuid(text::to_uuid(text)?),
-        (Type::Uuid | Type::Id, Value::Bytes(bytes)) => Value::Uuid(*bytes.as_array()?),
+        (Type::Id, Value::String(text)) => Value::Id(text::to_id(text)?),
+        (Type::Uuid, Value::String(text)) => Value::Uuid(text::to_uuid(text)?),
+        (Type::Uuid, Value::Bytes(bytes)) => Value::Uuid(*bytes.as_array()?),
         (Type::Ip | Type::Ipv4 | Type::Ipv6, Value::String(text)) => {
             coerce(ty, &Value::Ip(text.parse().ok()?))?
         }

@@ -1,4 +1,8 @@
-//! The spelling of floats, bytes and UUIDs.
+//! The spelling of floats, bytes, UUIDs and generated keys.
+
+/// Crockford's base 32, in which a ULID has 26 digits.
+const ID_DIGITS: &[u8; 32] = b"0123456789ABCDEFGHJKMNPQRSTVWXYZ";
+const ID_LEN: usize = 26;
 
 macro_rules! float_text {
     ($float:ident, $bits:ident, $write:ident, $parse:ident) => {
@@ -43,4 +47,17 @@ pub(super) fn of_uuid(bytes: &[u8; 16]) -> String {
 
 pub(super) fn to_uuid(text: &str) -> Option<[u8; 16]> {
     to_bytes(&text.replace('-', ""))?.try_into().ok()
+}
+
+pub(crate) fn of_id(bytes: [u8; 16]) -> String {
+    let digit = |place| ID_DIGITS[(u128::from_be_bytes(bytes) >> (5 * place)) as usize % 32];
+    (0..ID_LEN).rev().map(digit).map(char::from).collect()
+}
+
+pub(crate) fn to_id(text: &str) -> Option<[u8; 16]> {
+    let push = |value: u128, byte: u8| {
+        let digit = ID_DIGITS.iter().position(|digit| digit.eq_ignore_ascii_case(&byte))?;
+        Some(value.checked_mul(32)? | digit as u128)
+    };
+    text.bytes().try_fold(0, push).filter(|_| text.len() == ID_LEN).map(u128::to_be_bytes)
 }

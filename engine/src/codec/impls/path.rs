@@ -1,25 +1,10 @@
 //! File paths.
 
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
 use crate::codec::{AsKey, Bag, ByteRange, Contents, Decoder, Encoder, Key, KeyPrefix};
 use crate::schema::{Error, Result, Type, TypeBuilder, TypeRef, key};
-
-/// The components with `/` between them, so that equal paths have equal bytes.
-fn normalized(path: &Path) -> Vec<u8> {
-    let mut bytes = Vec::new();
-    let mut needs_slash = false;
-    for component in path.components() {
-        if needs_slash || component == Component::RootDir {
-            bytes.push(b'/');
-        }
-        if component != Component::RootDir {
-            bytes.extend_from_slice(component.as_os_str().as_encoded_bytes());
-        }
-        needs_slash = !matches!(component, Component::RootDir | Component::Prefix(_));
-    }
-    bytes
-}
+use crate::value::path_bytes;
 
 fn not_unicode() -> Error {
     Error::invalid("on this system, a path must be valid Unicode")
@@ -29,7 +14,7 @@ pub(in crate::codec) fn encode(path: &Path, out: &mut Encoder) -> Result<()> {
     if !cfg!(unix) && path.to_str().is_none() {
         return Err(not_unicode());
     }
-    normalized(path).encode_to(out)
+    path_bytes(path).encode_to(out)
 }
 
 fn from_bytes(bytes: Vec<u8>) -> Result<PathBuf> {
@@ -69,7 +54,7 @@ macro_rules! path_like {
     ($($T:ty),*) => {$(
         impl AsKey<PathBuf> for $T {
             fn write_part(&self, out: &mut Vec<u8>, last: bool) {
-                key::put_path(out, &normalized(self.as_ref()), last);
+                key::put_path(out, &path_bytes(self.as_ref()), last);
             }
         }
 

@@ -54,6 +54,12 @@ impl Conversion {
         self.plan.loses_fields
     }
 
+    /// Whether every value of the old version has one in the new: no variant is gone, and no field
+    /// that a record may lack has become required.
+    pub fn is_total(&self) -> bool {
+        self.plan.is_total
+    }
+
     /// Appends the converted record. Fails if it holds a variant that the new version lacks.
     pub fn apply(&self, record: &[u8], out: &mut Vec<u8>) -> Result<()> {
         append(&self.to, out, |out| {

@@ -16,6 +16,7 @@ pub(in crate::value) type Typed<'a> = (&'a TypeGraph, TypeRef);
 pub(in crate::value) struct Plan {
     pub(super) steps: Vec<Step>,
     pub(super) loses_fields: bool,
+    pub(super) is_total: bool,
     /// Whether objects may need new numbers, or the items of a set a new order.
     pub(super) unsettles_order: bool,
     pub(super) keeps_absent: bool,
@@ -55,7 +56,8 @@ pub(super) struct Source {
 impl Plan {
     pub fn new(from: Typed<'_>, to: Typed<'_>) -> Result<Self> {
         let pairs = Worklist::new((from.1, to.1));
-        let mut planner = Planner { from: from.0, to: to.0, pairs, loses_fields: false };
+        let mut planner =
+            Planner { from: from.0, to: to.0, pairs, loses_fields: false, is_total: true };
         let mut steps = Vec::new();
         while let Some((from, to)) = planner.pairs.advance()? {
             steps.push(planner.step(from, to).map_err(|error| planner.pairs.locate(error))?);
@@ -71,7 +73,8 @@ impl Plan {
             matches!(to.0[step.to], Type::Set(_) | Type::Map(..)) && changed[step.action.steps()[0]]
         };
         let unsettles_order = to.0.holds_pointers(to.1) || steps.iter().any(changes_keys);
-        Ok(Self { steps, loses_fields: planner.loses_fields, unsettles_order, keeps_absent: false })
+        let Planner { loses_fields, is_total, .. } = planner;
+        Ok(Self { steps, loses_fields, is_total, unsettles_order, keeps_absent: false })
     }
 
     pub fn is_identity(&self) -> bool {
@@ -101,6 +104,7 @@ struct Planner<'a> {
     to: &'a TypeGraph,
     pairs: Worklist<(TypeRef, TypeRef)>,
     loses_fields: bool,
+    is_total: bool,
 }
 
 impl Planner<'_> {
@@ -148,7 +152,7 @@ impl Planner<'_> {
         for (variant, target) in targets.into_iter().enumerate() {
             let Some(target) = target else {
                 mappings.push(None);
-                verbatim = false;
+                (verbatim, self.is_total) = (false, false);
                 continue;
             };
             let (from, to) =
@@ -171,8 +175,9 @@ impl Planner<'_> {
         self.loses_fields |= positions.iter().flatten().count() < from.fields().len();
         let mut sources = Vec::new();
         for (at, (field, position)) in zip(to.fields(), positions).enumerate() {
-            if position.is_none() && !field.may_be_absent && self.to.fallback(field).is_none() {
-                return Err(not_stored(self.to, to, at));
+            if !field.may_be_absent && self.to.fallback(field).is_none() {
+                let position = position.ok_or_else(|| not_stored(self.to, to, at))?;
+                self.is_total &= !from.is_flagged(position);
             }
             sources.push(position.map(|position| Source {
                 position,

@@ -6,7 +6,7 @@ use crate::value::layout::{Depth, Layout, skip};
 
 /// A small record could repeat a large shared object without end. This is far above what a store
 /// accepts as a key.
-const MAX_COPIED_FROM_OBJECTS: usize = 1 << 16;
+const MAX_COPIED_FROM_OBJECTS: usize = 1 << 20;
 
 /// What a case-insensitive index makes of text. It works character by character, so prefixes stay
 /// prefixes; the way through upper case unites `ß` with `ss`, and both forms of sigma.

@@ -9,8 +9,8 @@ use crate::schema::{ErrorKind, Result};
 const MAX_NESTED_DEPTH: usize = 48;
 
 impl Tree {
-    /// Which objects the root reaches by strong pointers. Fails if those form a cycle.
-    pub(super) fn living_objects(&self) -> Result<Vec<bool>> {
+    /// Fails if the root reaches a cycle of strong pointers.
+    pub(super) fn check_for_cycles(&self) -> Result<()> {
         enum Visit {
             Enter(usize),
             Leave(usize),
@@ -38,7 +38,7 @@ impl Tree {
                 }
             }
         }
-        Ok(left)
+        Ok(())
     }
 
     /// Moves each object that has a single pointer into it, as far as depth allows. Objects must

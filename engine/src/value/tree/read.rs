@@ -28,7 +28,7 @@ impl Tree {
         if table.root().len() + input.rest().len() != bytes.len() {
             return Err(Error::damaged("the table of shared objects is misplaced"));
         }
-        tree.living_objects()?;
+        tree.check_for_cycles()?;
         tree.nest_unshared_objects();
         Ok(tree)
     }

@@ -22,23 +22,24 @@ impl Tree {
         earlier: usize,
         out: &mut Vec<u8>,
     ) -> Result<Vec<Vec<u8>>> {
+        self.check_for_cycles()?;
         let mut writer = Writer {
             types,
             objects: &self.objects,
-            living: self.living_objects()?,
             numbers: vec![None; self.objects.len()],
             queue: Vec::new(),
             earlier,
+            missed_weak: false,
             pointers: Pointers::Numbered,
         };
-        writer.node(ty, &self.root, out, Depth::default())?;
-        let mut bodies = Vec::new();
-        while let Some(&(ty, node)) = writer.queue.get(bodies.len()) {
-            let mut body = Vec::new();
-            writer.node(ty, node, &mut body, Depth::default())?;
-            bodies.push(body);
+        let start = out.len();
+        let bodies = writer.pass(ty, &self.root, out)?;
+        if !writer.missed_weak {
+            return Ok(bodies);
         }
-        Ok(bodies)
+        // Weak pointers have no say in the numbering, so a second pass repeats it.
+        out.truncate(start);
+        writer.pass(ty, &self.root, out)
     }
 }
 
@@ -55,15 +56,28 @@ enum Pointers {
 struct Writer<'a> {
     types: &'a TypeGraph,
     objects: &'a [Object],
-    living: Vec<bool>,
     numbers: Vec<Option<usize>>,
     /// The targets that have a number, in that order.
     queue: Vec<(TypeRef, &'a Node)>,
     earlier: usize,
+    /// Whether a weak pointer came before any strong one to its target.
+    missed_weak: bool,
     pointers: Pointers,
 }
 
 impl<'a> Writer<'a> {
+    fn pass(&mut self, ty: TypeRef, root: &'a Node, out: &mut Vec<u8>) -> Result<Vec<Vec<u8>>> {
+        self.queue.clear();
+        self.node(ty, root, out, Depth::default())?;
+        let mut bodies = Vec::new();
+        while let Some(&(ty, node)) = self.queue.get(bodies.len()) {
+            let mut body = Vec::new();
+            self.node(ty, node, &mut body, Depth::default())?;
+            bodies.push(body);
+        }
+        Ok(bodies)
+    }
+
     fn node(&mut self, ty: TypeRef, node: &'a Node, out: &mut Vec<u8>, depth: Depth) -> Result<()> {
         let ty = &self.types[ty];
         match (ty, node) {
@@ -92,27 +106,28 @@ impl<'a> Writer<'a> {
 
     fn pointer(&mut self, ty: TypeRef, pointer: &'a Node, out: &mut Vec<u8>) -> Result<()> {
         let (position, target) = match *pointer {
-            Node::Strong(at) | Node::Weak(Some(at)) if self.living[at] => {
-                (Some(at), Some(&self.objects[at].node))
-            }
+            Node::Strong(at) => (Some(at), Some(&self.objects[at].node)),
+            Node::Weak(at) => (at, None),
             _ => (None, pointer.parts().first()),
         };
         match (self.pointers, target) {
             (Pointers::Numbered, Some(target)) => {
-                let mut unshared = None;
-                let slot = position.map_or(&mut unshared, |at| &mut self.numbers[at]);
-                let number = slot.get_or_insert_with(|| {
-                    self.queue.push((ty, target));
-                    self.earlier + self.queue.len()
-                });
-                wire::put_count(out, *number);
+                let next = self.earlier + self.queue.len() + 1;
+                let number = position.map_or(next, |at| *self.numbers[at].get_or_insert(next));
+                self.queue.extend((number == next).then_some((ty, target)));
+                wire::put_count(out, number);
             }
-            (Pointers::Followed, Some(target)) if !matches!(pointer, Node::Weak(_)) => {
+            (Pointers::Numbered, None) => {
+                let number = position.map(|at| self.numbers[at]);
+                self.missed_weak |= number == Some(None);
+                wire::put_count(out, number.flatten().unwrap_or(0));
+            }
+            (Pointers::Followed, Some(target)) => {
                 self.pointers = Pointers::Blank;
                 self.node(ty, target, out, Depth::default())?;
                 self.pointers = Pointers::Followed;
             }
-            _ => wire::put_count(out, 0),
+            _ => {}
         }
         Ok(())
     }
