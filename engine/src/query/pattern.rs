@@ -1,0 +1,71 @@
+//! Automata over whole index terms.
+
+use crate::format::fst::{Automaton, Levenshtein, LevenshteinState, Regex, RegexState};
+
+/// Matches the terms that are `lead`, then text that `text` matches.
+#[derive(Debug)]
+pub(crate) struct Pattern {
+    pub(super) lead: Vec<u8>,
+    pub(super) text: Text,
+}
+
+#[derive(Debug)]
+pub(super) enum Text {
+    Regex(Box<Regex>),
+    Fuzzy(Levenshtein),
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum State {
+    /// So many bytes of the lead have been read.
+    Lead(usize),
+    Regex(RegexState),
+    Fuzzy(LevenshteinState),
+    Dead,
+}
+
+impl Pattern {
+    fn after_lead_bytes(&self, count: usize) -> State {
+        match &self.text {
+            _ if count < self.lead.len() => State::Lead(count),
+            Text::Regex(regex) => State::Regex(regex.start()),
+            Text::Fuzzy(fuzzy) => State::Fuzzy(fuzzy.start()),
+        }
+    }
+}
+
+impl Automaton for Pattern {
+    type State = State;
+
+    fn start(&self) -> State {
+        self.after_lead_bytes(0)
+    }
+
+    #[inline]
+    fn accept(&self, state: &State, byte: u8) -> State {
+        match (state, &self.text) {
+            (&State::Lead(read), _) if self.lead[read] == byte => self.after_lead_bytes(read + 1),
+            (State::Regex(state), Text::Regex(regex)) => State::Regex(regex.accept(state, byte)),
+            (State::Fuzzy(state), Text::Fuzzy(fuzzy)) => State::Fuzzy(fuzzy.accept(state, byte)),
+            _ => State::Dead,
+        }
+    }
+
+    #[inline]
+    fn is_match(&self, state: &State) -> bool {
+        match (state, &self.text) {
+            (State::Regex(state), Text::Regex(regex)) => regex.is_match(state),
+            (State::Fuzzy(state), Text::Fuzzy(fuzzy)) => fuzzy.is_match(state),
+            _ => false,
+        }
+    }
+
+    #[inline]
+    fn can_match(&self, state: &State) -> bool {
+        match (state, &self.text) {
+            (State::Regex(state), Text::Regex(regex)) => regex.can_match(state),
+            (State::Fuzzy(state), Text::Fuzzy(fuzzy)) => fuzzy.can_match(state),
+            _ => matches!(state, State::Lead(_)),
+        }
+    }
+}

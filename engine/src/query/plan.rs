@@ -1,0 +1,185 @@
+//! Turns a query into byte ranges and automata over a schema's indexes.
+
+use std::ops::Bound;
+use std::sync::Arc;
+
+use super::condition::{Condition, Match, Operand, Operator};
+use super::pattern::Text;
+use super::{Cursor, MAX_NESTING, Pattern, Query};
+use crate::codec::ByteRange;
+use crate::codec::support::SOME;
+use crate::format::fst::{Levenshtein, Regex};
+use crate::schema::{Error, ErrorKind, IndexDef, Result, Schema, Type};
+use crate::value;
+
+/// A query, ready to run. Indexes are named by their position in [`Schema::indexes`].
+#[derive(Clone, Debug)]
+pub(crate) struct Plan {
+    pub filter: Filter,
+    pub order: Option<usize>,
+    pub reverse: bool,
+    pub limit: Option<usize>,
+    pub after: Option<Cursor>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Filter {
+    All,
+    Index(usize, Test),
+    And(Vec<Filter>),
+    Or(Vec<Filter>),
+    Not(Box<Filter>),
+}
+
+/// The terms that are in one of the ranges and match the pattern, if there is one.
+#[derive(Clone, Debug)]
+pub(crate) struct Test {
+    /// Sorted and disjoint; none is empty.
+    pub ranges: Vec<ByteRange>,
+    pub pattern: Option<Arc<Pattern>>,
+}
+
+impl<R> Query<R> {
+    pub(crate) fn plan(&self, schema: &Schema) -> Result<Plan> {
+        let page = &self.page;
+        let plan = || {
+            Ok(Plan {
+                filter: filter(schema, &self.condition)?,
+                order: page.order.as_deref().map(|name| position(schema, name)).transpose()?,
+                reverse: page.reverse,
+                limit: page.limit,
+                after: page.after.clone(),
+            })
+        };
+        plan().map_err(|error: Error| error.in_table(schema.table()))
+    }
+}
+
+fn position(schema: &Schema, name: &str) -> Result<usize> {
+    let names = || schema.indexes().iter().map(IndexDef::name);
+    names().position(|known| known == name).ok_or_else(|| match names().len() {
+        0 => Error::invalid(format_args!("{name:?} is not an index: the table has none")),
+        _ => {
+            let known = names().map(str::to_owned).collect();
+            ErrorKind::UnknownName { name: name.to_owned(), known }.into()
+        }
+    })
+}
+
+fn filter(schema: &Schema, condition: &Condition) -> Result<Filter> {
+    Ok(match condition {
+        Condition::All => Filter::All,
+        Condition::Index(name, wanted) => {
+            let position = position(schema, name)?;
+            let terms = Terms { schema, index: &schema.indexes()[position] };
+            let name_index = |e: Error| if e.field().is_some() { e } else { e.in_field(name) };
+            Filter::Index(position, terms.test(wanted).map_err(name_index)?)
+        }
+        Condition::Group { operator, parts, .. } => {
+            let mut parts: Vec<_> =
+                parts.iter().map(|part| filter(schema, part)).collect::<Result<_>>()?;
+            match operator {
+                Operator::And => Filter::And(parts),
+                Operator::Or => Filter::Or(parts),
+                Operator::Not => Filter::Not(Box::new(parts.swap_remove(0))),
+            }
+        }
+        Condition::TooDeep => {
+            return Err(Error::invalid(format_args!(
+                "the query nests `and`, `or` and `!` more than {MAX_NESTING} levels deep"
+            )));
+        }
+    })
+}
+
+/// Makes the terms of one index.
+struct Terms<'a> {
+    schema: &'a Schema,
+    index: &'a IndexDef,
+}
+
+impl Terms<'_> {
+    fn test(&self, wanted: &Match) -> Result<Test> {
+        let folds = self.index.folds_case();
+        let range = match wanted {
+            Match::AnyOf(operands) => return self.any_of(operands),
+            Match::Regex(pattern) => {
+                let pattern = if folds { &format!("(?i){pattern}") } else { pattern };
+                let regex = Regex::new(pattern).map_err(Error::invalid)?;
+                return self.text(Text::Regex(Box::new(regex)));
+            }
+            Match::Fuzzy(text, distance) => {
+                let text = if folds { &value::fold_case(text) } else { text };
+                let fuzzy = Levenshtein::new(text, *distance).map_err(Error::invalid)?;
+                return self.text(Text::Fuzzy(fuzzy));
+            }
+            Match::Range(Bound::Unbounded, end) if is_untyped(end) => {
+                ByteRange::between(self.above_none(), self.bound(end)?)
+            }
+            Match::Range(start, end) => ByteRange::between(self.bound(start)?, self.bound(end)?),
+            Match::TypedPrefix(range) if folds => ByteRange::prefix(self.folded(&range.start)?),
+            Match::TypedPrefix(range) => range.clone(),
+            Match::Prefix(prefix) => {
+                let mut start = Vec::new();
+                value::encode_term_prefix(self.schema, self.index, prefix, &mut start)?;
+                ByteRange::prefix(start)
+            }
+        };
+        Ok(Test { ranges: if range.is_empty() { Vec::new() } else { vec![range] }, pattern: None })
+    }
+
+    fn any_of(&self, operands: &[Operand]) -> Result<Test> {
+        let mut terms: Vec<_> = operands.iter().map(|o| self.term(o)).collect::<Result<_>>()?;
+        terms.sort_unstable();
+        terms.dedup();
+        Ok(Test { ranges: terms.into_iter().map(ByteRange::only).collect(), pattern: None })
+    }
+
+    fn text(&self, text: Text) -> Result<Test> {
+        let not_text =
+            || Error::invalid("only an index of text can be searched by regex or fuzzily");
+        let lead = self.index.text_prefix().ok_or_else(not_text)?.to_vec();
+        let ranges = vec![ByteRange::prefix(lead.clone())];
+        Ok(Test { ranges, pattern: Some(Arc::new(Pattern { lead, text })) })
+    }
+
+    fn bound(&self, bound: &Bound<Operand>) -> Result<Bound<Vec<u8>>> {
+        Ok(match bound {
+            Bound::Included(operand) => Bound::Included(self.term(operand)?),
+            Bound::Excluded(operand) => Bound::Excluded(self.term(operand)?),
+            Bound::Unbounded => Bound::Unbounded,
+        })
+    }
+
+    fn above_none(&self) -> Bound<Vec<u8>> {
+        let is_optional = |&part| matches!(self.schema.types().unwrapped(part), Type::Option(_));
+        match self.index.projection.parts.as_slice() {
+            [part] if is_optional(part) => Bound::Included(SOME.into()),
+            _ => Bound::Unbounded,
+        }
+    }
+
+    fn term(&self, operand: &Operand) -> Result<Vec<u8>> {
+        match operand {
+            Operand::Typed(bytes) if self.index.folds_case() => self.folded(bytes),
+            Operand::Typed(bytes) => Ok(bytes.clone()),
+            Operand::Untyped(value) => {
+                let mut term = Vec::new();
+                value::encode_term(self.schema, self.index, value, &mut term).map(|()| term)
+            }
+        }
+    }
+
+    fn folded(&self, bytes: &[u8]) -> Result<Vec<u8>> {
+        // The least bound of an optional index is the start of a term only, and has no text.
+        if bytes == SOME {
+            return Ok(bytes.to_vec());
+        }
+        let mut term = Vec::new();
+        value::fold_term(self.schema, self.index, bytes, &mut term).map(|()| term)
+    }
+}
+
+fn is_untyped(bound: &Bound<Operand>) -> bool {
+    matches!(bound, Bound::Included(Operand::Untyped(_)) | Bound::Excluded(Operand::Untyped(_)))
+}
