@@ -11,9 +11,10 @@ pub fn implement(container: &Container) -> TokenStream {
     let forms = forms(container);
     let shape = container.transparent.as_ref().map(|_| {
         let stored = forms[0].fields.stored().map(Field::stored_type);
+        let inner = quote!(#(<#stored as __pipbag::Bag>)*);
         quote! {
-            const SHAPE: __pipbag::codec::support::Shape =
-                #(<#stored as __pipbag::Bag>::SHAPE)*.wrapped();
+            const SHAPE: __pipbag::codec::support::Shape = #inner::SHAPE.wrapped();
+            const LIST_SHAPE: __pipbag::codec::support::Shape = #inner::LIST_SHAPE.wrapped();
         }
     });
     let encode = forms.iter().enumerate().map(|(position, form)| encode(form, position));

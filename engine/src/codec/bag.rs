@@ -20,6 +20,10 @@ pub trait Bag: Sized {
     #[doc(hidden)]
     const SHAPE: Shape = Shape::OTHER;
 
+    /// The shape of a list of these. Deriving it from `SHAPE` would be circular for a list of itself.
+    #[doc(hidden)]
+    const LIST_SHAPE: Shape = Shape::OTHER;
+
     /// Adds the stored type to a schema.
     fn describe(types: &mut TypeBuilder) -> Result<TypeRef>;
 
@@ -75,19 +79,13 @@ pub struct Shape {
     pub(super) order: Order,
     /// Whether the type's `Ord` is known to agree with `order`.
     pub(super) ord_agrees: bool,
-    pub(super) is_byte: bool,
 }
 
 impl Shape {
-    pub(super) const OTHER: Self = Self { order: Order::Bytes, ord_agrees: false, is_byte: false };
-    pub(super) const BYTE: Self = Self { is_byte: true, ..Self::natural(Order::Bytes) };
+    pub(super) const OTHER: Self = Self { order: Order::Bytes, ord_agrees: false };
 
     pub(super) const fn natural(order: Order) -> Self {
-        Self { order, ord_agrees: true, is_byte: false }
-    }
-
-    pub(super) const fn in_list(self) -> Self {
-        if self.is_byte { Self { order: Order::Text, is_byte: false, ..self } } else { Self::OTHER }
+        Self { order, ord_agrees: true }
     }
 
     /// The shape of a type that is stored as this one, but has an `Ord` of its own.
@@ -95,6 +93,11 @@ impl Shape {
     pub const fn wrapped(self) -> Self {
         Self { ord_agrees: false, ..self }
     }
+}
+
+/// Whether `T` is stored as a `u8`, so that lists of it are byte strings.
+pub(super) const fn is_byte<T: Bag>() -> bool {
+    matches!(T::LIST_SHAPE.order, Order::Text)
 }
 
 /// What a `Box`, `Rc`, `Arc` or `Cow` may hold: any [`Bag`], a slice of them, `str` or `Path`.

@@ -1,6 +1,6 @@
 //! Reads record bytes.
 
-use super::Bag;
+use super::bag::{Bag, is_byte};
 use super::objects::{self, Pointers};
 use super::support::in_item;
 use crate::schema::{ErrorKind, MAX_DEPTH, Result, wire};
@@ -62,7 +62,7 @@ impl<'a> Decoder<'a> {
     }
 
     pub(super) fn scan_items<T: Bag>(&mut self, count: usize) -> Result<()> {
-        if T::SHAPE.is_byte {
+        if is_byte::<T>() {
             return self.bytes.take(count).map(drop);
         }
         (0..count).try_for_each(|position| T::scan(self).map_err(|error| in_item(error, position)))

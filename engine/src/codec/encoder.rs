@@ -2,18 +2,18 @@
 
 use std::mem;
 
-use super::Bag;
 use super::objects::Outgoing;
+use super::{Bag, Contents};
 use crate::schema::{ErrorKind, MAX_DEPTH, Result, wire};
 
 /// Appends the record bytes of `value`. After an error, `out` is as it was.
 #[inline]
-pub fn encode<T: Bag>(value: &T, out: &mut Vec<u8>) -> Result<()> {
+pub fn encode<T: Contents + ?Sized>(value: &T, out: &mut Vec<u8>) -> Result<()> {
     let start = out.len();
     let mut encoder = Encoder { bytes: mem::take(out), depth: 0, objects: None };
-    let mut result = value.encode_to(&mut encoder);
+    let mut result = value.encode_contents(&mut encoder);
     if encoder.objects.is_some() && result.is_ok() {
-        result = encoder.write_objects(start, &|encoder| value.encode_to(encoder));
+        result = encoder.write_objects(start, &|encoder| value.encode_contents(encoder));
     }
     *out = encoder.bytes;
     result.inspect_err(|_| out.truncate(start))

@@ -1,15 +1,15 @@
 //! Generated keys.
 
-use std::fmt::{self, Write};
+use std::fmt;
 use std::hash::{BuildHasher, RandomState};
 use std::str::FromStr;
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use parking_lot::Mutex;
 
+use crate::value::{Value, text};
+
 const RANDOM_BITS: u32 = 80;
-const DIGITS: &[u8; 32] = b"0123456789ABCDEFGHJKMNPQRSTVWXYZ";
-const TEXT_LEN: usize = 26;
 
 /// A generated key, which branches and clones can hand out without agreeing on anything.
 ///
@@ -67,8 +67,7 @@ fn random() -> u128 {
 
 impl fmt::Display for Id {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let digit = |place| DIGITS[(self.0 >> (5 * place)) as usize % 32];
-        (0..TEXT_LEN).rev().try_for_each(|place| f.write_char(digit(place).into()))
+        f.pad(&text::of_id(self.to_bytes()))
     }
 }
 
@@ -88,11 +87,12 @@ impl FromStr for Id {
     type Err = ParseIdError;
 
     fn from_str(text: &str) -> Result<Self, ParseIdError> {
-        let push = |value: u128, byte: u8| {
-            let digit = DIGITS.iter().position(|digit| digit.eq_ignore_ascii_case(&byte))?;
-            Some(value.checked_mul(32)? | digit as u128)
-        };
-        let value = text.bytes().try_fold(0, push).filter(|_| text.len() == TEXT_LEN);
-        value.map(Self).ok_or(ParseIdError)
+        text::to_id(text).map(Self::from_bytes).ok_or(ParseIdError)
+    }
+}
+
+impl From<Id> for Value {
+    fn from(id: Id) -> Self {
+        Self::Id(id.to_bytes())
     }
 }

@@ -24,6 +24,7 @@ mod keys;
 mod objects;
 mod record;
 mod sorted;
+pub(crate) mod standalone;
 #[doc(hidden)]
 pub mod support;
 
@@ -42,4 +43,3 @@ pub(crate) mod exports {
 
     pub use super::{AsKey, Bag, Id, Key, KeyPrefix, KeyRange, Record};
 }
-pub(crate) mod standalone {}

@@ -63,13 +63,13 @@ fn encode_set<'a, T: Bag + 'a>(
     write_entries(out, items.map(|item| (item, ())), in_ord, |(), _| Ok(()))
 }
 
-sequence!([T: Bag] VecDeque<T>, List, T::SHAPE.in_list(), |items, out| {
+sequence!([T: Bag] VecDeque<T>, List, T::LIST_SHAPE, |items, out| {
     encode_list(items.iter(), out)
 });
-sequence!([T: Bag] LinkedList<T>, List, T::SHAPE.in_list(), |items, out| {
+sequence!([T: Bag] LinkedList<T>, List, T::LIST_SHAPE, |items, out| {
     encode_list(items.iter(), out)
 });
-sequence!([T: Bag + Ord] BinaryHeap<T>, List, T::SHAPE.in_list(), |heap, out| {
+sequence!([T: Bag + Ord] BinaryHeap<T>, List, T::LIST_SHAPE.wrapped(), |heap, out| {
     let mut items = Vec::from_iter(heap);
     items.sort();
     encode_list(items.into_iter(), out)
@@ -81,7 +81,7 @@ sequence!([T: Bag + Eq + Hash, S: BuildHasher + Default] HashSet<T, S>, Set, Sha
     |items, out| encode_set(items.iter(), false, out));
 
 impl<T: Bag> Bag for Vec<T> {
-    const SHAPE: Shape = T::SHAPE.in_list();
+    const SHAPE: Shape = T::LIST_SHAPE;
 
     fn describe(types: &mut TypeBuilder) -> Result<TypeRef> {
         VecDeque::<T>::describe(types)

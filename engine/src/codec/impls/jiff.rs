@@ -6,10 +6,11 @@ use jiff::{SignedDuration, Timestamp};
 use super::time::{split, time};
 
 const EPOCH: Date = date(1970, 1, 1);
-const SECONDS_PER_DAY: i64 = 86_400;
+const SECONDS_PER_DAY: i128 = 86_400;
 
-fn span(seconds: i64, nanos: u32) -> Option<SignedDuration> {
-    SignedDuration::from_secs(seconds).checked_add(SignedDuration::from_nanos(nanos.into()))
+fn span(seconds: i128, nanos: u32) -> Option<SignedDuration> {
+    let nanos = seconds.checked_mul(1_000_000_000)?.checked_add(nanos.into())?;
+    SignedDuration::try_from_nanos_i128(nanos)
 }
 
 time!(SignedDuration, SignedDuration, |span| split(span.as_nanos()), span);
@@ -25,9 +26,12 @@ time!(
     |seconds, nanos| DateTime::from(EPOCH).checked_add(span(seconds, nanos)?).ok()
 );
 
-time!(Date, Date, |date| (date.duration_since(EPOCH).as_secs() / SECONDS_PER_DAY, 0), |days, _| {
-    EPOCH.checked_add(span(SECONDS_PER_DAY.checked_mul(days)?, 0)?).ok()
-});
+time!(
+    Date,
+    Date,
+    |date| (i128::from(date.duration_since(EPOCH).as_secs()) / SECONDS_PER_DAY, 0),
+    |days, _| { EPOCH.checked_add(span(SECONDS_PER_DAY.checked_mul(days)?, 0)?).ok() }
+);
 
 time!(
     Time,

@@ -32,9 +32,11 @@ integers!(put_signed, Signed:
 integers!(put_signed, SignedByte: i8 I8 put_i8 i8);
 
 leaf! {
-    u8, Type::Int(IntType::U8), Shape::BYTE;
+    u8, Type::Int(IntType::U8), Shape::natural(Order::Bytes);
     |value, out| wire::put_u8(out, *value), |input| input.u8();
     |_| key::put_unsigned(out, (*value).into()), input.int();
+
+    const LIST_SHAPE: Shape = Shape::natural(Order::Text);
 
     #[inline]
     fn encode_items(items: &[u8], out: &mut Encoder) -> Result<()> {
@@ -119,6 +121,7 @@ macro_rules! non_zero {
     ($($T:ty)*) => {$(
         impl Bag for NonZero<$T> {
             const SHAPE: Shape = <$T>::SHAPE;
+            const LIST_SHAPE: Shape = <$T>::LIST_SHAPE;
 
             fn describe(types: &mut TypeBuilder) -> Result<TypeRef> {
                 <$T>::describe(types)

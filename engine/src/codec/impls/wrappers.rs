@@ -21,6 +21,7 @@ macro_rules! stored_as {
     ) => {
         impl<$($generics)*> Bag for $W $(where $($bounds)*)? {
             const SHAPE: Shape = <$Stored>::SHAPE.wrapped();
+            const LIST_SHAPE: Shape = <$Stored>::LIST_SHAPE.wrapped();
 
             fn describe(types: &mut TypeBuilder) -> Result<TypeRef> {
                 <$Stored>::describe(types)

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::{AsKey, ByteRange, Key, KeyPrefix, decode_key};
-use crate::codec::bag::try_array;
+use crate::codec::bag::{is_byte, try_array};
 use crate::codec::support::unknown_variant;
 use crate::codec::{Contents, decode};
 use crate::schema::{Result, key};
@@ -70,7 +70,7 @@ fn write_items<'a, K: Key + 'a>(items: impl IntoIterator<Item = &'a K>, out: &mu
 impl<K: Key> AsKey<Vec<K>> for [K] {
     #[inline]
     fn write_part(&self, out: &mut Vec<u8>, last: bool) {
-        if K::SHAPE.is_byte {
+        if is_byte::<K>() {
             return key::put_bytes(out, &byte_string(self), last);
         }
         write_items(self, out);
@@ -80,7 +80,7 @@ impl<K: Key> AsKey<Vec<K>> for [K] {
 
 impl<K: Key> KeyPrefix<Vec<K>> for [K] {
     fn byte_range(&self) -> ByteRange {
-        if K::SHAPE.is_byte {
+        if is_byte::<K>() {
             return ByteRange::prefix(byte_string(self).into_owned());
         }
         let mut start = Vec::new();
@@ -115,7 +115,7 @@ super::bare_for_option!([K: Key, const N: usize] [K; N] => [K; N]);
 
 impl<K: Key> Key for Vec<K> {
     fn read_part(input: &mut key::Reader<'_>, last: bool) -> Result<Self> {
-        if K::SHAPE.is_byte {
+        if is_byte::<K>() {
             return input.bytes(last)?.chunks(1).map(decode).collect();
         }
         let mut items = Vec::new();
@@ -128,7 +128,7 @@ impl<K: Key> Key for Vec<K> {
 
 impl<K: Key> AsKey<Self> for VecDeque<K> {
     fn write_part(&self, out: &mut Vec<u8>, last: bool) {
-        if K::SHAPE.is_byte {
+        if is_byte::<K>() {
             return key::put_bytes(out, &Vec::from_iter(self.iter().map(byte_of)), last);
         }
         write_items(self, out);
@@ -147,7 +147,7 @@ impl<K: Key, const N: usize> AsKey<Self> for [K; N] {
     fn write_part(&self, out: &mut Vec<u8>, last: bool) {
         if N == 0 {
             key::put_unit(out);
-        } else if K::SHAPE.is_byte {
+        } else if is_byte::<K>() {
             out.extend_from_slice(&byte_string(self));
         } else {
             self.iter().zip(1..).for_each(|(item, count)| item.write_part(out, last && count == N));
@@ -160,7 +160,7 @@ impl<K: Key, const N: usize> Key for [K; N] {
         if N == 0 {
             input.unit()?;
         }
-        try_array(|position| match K::SHAPE.is_byte {
+        try_array(|position| match is_byte::<K>() {
             true => decode(input.take(1)?),
             false => K::read_part(input, last && position + 1 == N),
         })
