@@ -136,7 +136,7 @@ fn paths_into(scene: &Scene<'_>, merge: usize) -> Vec<NodeId> {
 fn of_branch(node: &Node, cases: &HashMap<usize, Vec<String>>, wire: &Wire<'_>) -> String {
     let odds = |taken: fn(f64) -> f64| match probability(node).map(taken) {
         Some(chance) if chance > 0.0 && chance < 0.005 => " <1%".to_owned(),
-        Some(chance) if chance < 1.0 && chance >= 0.995 => " >99%".to_owned(),
+        Some(chance) if (0.995..1.0).contains(&chance) => " >99%".to_owned(),
         Some(chance) => format!(" {:.0}%", chance * 100.0),
         None => String::new(),
     };
