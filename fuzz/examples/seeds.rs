@@ -3,13 +3,14 @@
 use std::path::Path;
 use std::{fs, io};
 
-use pipbag_fuzz::{bag, bgv, fst, pippin};
+use pipbag_fuzz::{bag, bgv, fst, pippin, record};
 
 fn main() -> io::Result<()> {
     write("bag", bag::seeds())?;
     write("bgv", bgv::seeds())?;
     write("fst", fst::seeds())?;
-    write("pippin", pippin::seeds())
+    write("pippin", pippin::seeds())?;
+    write("record", record::seeds())
 }
 
 fn write(target: &str, seeds: Vec<Vec<u8>>) -> io::Result<()> {

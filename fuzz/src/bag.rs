@@ -1,10 +1,32 @@
-//! Takes the input as a `.bag` file.
+//! Takes the input as a `.bag` file, of atoms and then of typed values.
 
+use std::hint::black_box;
 use std::io::Cursor;
 
-use pipbag::bag::{Atom, Graph, LazyReader, Reader, Ref, Writer};
+use pipbag::bag::{self, Atom, Graph, LazyReader, Reader, Ref, Writer};
+
+use crate::types::{self, Assorted, Family, LaterBook};
 
 pub fn check(input: &[u8]) {
+    check_atoms(input);
+    check_values(input);
+}
+
+/// A value's checksum is tested once its atoms have become record bytes. What comes after that is
+/// the `record` target's to check.
+fn check_values(input: &[u8]) {
+    black_box(bag::from_slice_untyped(input).is_ok());
+    black_box(bag::from_slice::<Assorted>(input).is_ok());
+    black_box(bag::from_slice::<Family>(input).is_ok());
+    black_box(bag::versions::<LaterBook>(input).map(Iterator::count).is_ok());
+
+    let (mut longer, book) = (input.to_vec(), types::later_book(0));
+    if bag::append_to_vec(&mut longer, &book).is_ok() {
+        assert_eq!(bag::from_slice::<LaterBook>(&longer).unwrap(), book);
+    }
+}
+
+fn check_atoms(input: &[u8]) {
     let lazy = read_lazily(input);
     let Ok(file) = Reader::new(input) else {
         assert_eq!(lazy, None, "only the eager reader refuses the file");
@@ -43,5 +65,9 @@ pub fn seeds() -> Vec<Vec<u8>> {
     let text = writer.blob(b"shared text").unwrap();
     let child = writer.cell(&[Ref::Strong(text), Ref::Weak(text + 2), Ref::Empty]).unwrap();
     writer.cell(&[Ref::Strong(child), Ref::Strong(text), Ref::Weak(child)]).unwrap();
-    vec![empty, writer.into_inner()]
+
+    let mut versions = bag::to_vec(&types::book(1)).unwrap();
+    bag::append_to_vec(&mut versions, &types::later_book(1)).unwrap();
+    let (assorted, family) = (bag::to_vec(&types::assorted()), bag::to_vec(&types::family()));
+    vec![empty, writer.into_inner(), versions, assorted.unwrap(), family.unwrap()]
 }

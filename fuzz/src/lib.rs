@@ -11,7 +11,9 @@ pub mod bag;
 pub mod bgv;
 pub mod fst;
 pub mod pippin;
+pub mod record;
 mod reseal;
+mod types;
 
 /// libFuzzer's own limit counts only the pages that are touched, and so misses a buffer that is
 /// merely reserved for an unchecked length.

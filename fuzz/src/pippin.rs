@@ -18,7 +18,12 @@ pub fn check(input: &[u8]) {
     files.iter().for_each(|file| read(file));
     reseal::pippin(&mut files);
     files.iter().for_each(|file| read(file));
-    open(&files);
+
+    let Some(repository) = open(&files) else { return };
+    assert!(!repository.tips().is_empty());
+    for state in repository.history() {
+        assert!(repository.elements(state.sum).is_some());
+    }
 }
 
 fn split(input: &[u8]) -> Vec<Vec<u8>> {
@@ -51,7 +56,7 @@ fn read(file: &[u8]) {
     }
 }
 
-fn open(files: &[Vec<u8>]) {
+fn open(files: &[Vec<u8>]) -> Option<Repository> {
     let folder = tempfile::tempdir().unwrap();
     for (number, file) in files.iter().enumerate() {
         let name = match file.starts_with(b"PIPPINSS") {
@@ -60,11 +65,7 @@ fn open(files: &[Vec<u8>]) {
         };
         fs::write(folder.path().join(name), file).unwrap();
     }
-    let Ok(repository) = Repository::open(folder.path()) else { return };
-    assert!(!repository.tips().is_empty());
-    for state in repository.history() {
-        assert!(repository.elements(state.sum).is_some());
-    }
+    Repository::open(folder.path()).ok()
 }
 
 pub fn seeds() -> Vec<Vec<u8>> {
@@ -102,4 +103,23 @@ pub fn seeds() -> Vec<Vec<u8>> {
 
     let repository = [snapshot_file(&root), log, snapshot_file(&merged)];
     vec![repository[0].clone(), repository[..2].concat(), repository.concat()]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// If resealing broke, fuzzing would go on without a finding, and without much use.
+    #[test]
+    fn a_mutated_repository_opens_once_it_is_resealed() {
+        let mut input = seeds().pop().unwrap();
+        let milk = memmem::find(&input, b"milk").unwrap();
+        input[milk] = b's';
+        let mut files = split(&input);
+        assert!(open(&files).is_none_or(|repository| !repository.warnings().is_empty()));
+
+        reseal::pippin(&mut files);
+        let repository = open(&files).unwrap();
+        assert_eq!((repository.history().len(), repository.warnings().len()), (4, 0));
+    }
 }
