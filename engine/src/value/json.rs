@@ -51,11 +51,20 @@ impl Value {
 }
 
 fn object<'a>(fields: impl IntoIterator<Item = (&'a str, Json)>) -> Json {
-    fields.into_iter().collect()
+    let mut object = Map::new();
+    for (name, json) in fields {
+        object.insert(name.to_owned(), json);
+    }
+    Json::Object(object)
 }
 
 fn array(items: &[Value]) -> Json {
-    Json::Array(items.iter().map(Value::to_json).collect())
+    // A plain loop, since iterator adapters double the stack that unoptimised recursion needs.
+    let mut array = Vec::with_capacity(items.len());
+    for item in items {
+        array.push(item.to_json());
+    }
+    Json::Array(array)
 }
 
 /// An object if all keys can be text, and otherwise an array of pairs.

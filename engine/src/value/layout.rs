@@ -5,7 +5,7 @@ use crate::schema::{Error, ErrorKind, Field, IntType, MAX_DEPTH, Result};
 use crate::schema::{Type, TypeGraph, TypeRef};
 
 /// How deeply types of any kind may nest in a value, which bounds the stack that a walk needs.
-const MAX_NESTING: usize = 4 * MAX_DEPTH;
+const MAX_NESTING: usize = 3 * MAX_DEPTH;
 
 /// How far a walk has descended into a value.
 #[derive(Clone, Copy, Debug, Default)]

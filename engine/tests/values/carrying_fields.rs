@@ -101,7 +101,8 @@ fn shared_objects_keep_their_fields_and_their_sharing() {
     let (a, b) =
         (Rated { stars: Some(1), name: 'a' }, Rc::new(Rated { stars: Some(2), name: 'b' }));
     let old = Old { items: vec![Rc::new(a), b.clone(), b], spare: Some(Rc::new(9)) };
-    let new = New { items: vec![Rc::new(Plain { name: 'b' }); 2] };
+    let shared = Rc::new(Plain { name: 'b' });
+    let new = New { items: vec![shared.clone(), shared] };
     let Old { items, spare } = overwrite(&old, &new).unwrap();
     assert!(Rc::ptr_eq(&items[0], &items[1]));
     assert_eq!((items[0].stars, spare), (Some(2), Some(Rc::new(9))));

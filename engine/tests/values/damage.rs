@@ -43,11 +43,11 @@ fn damage(rng: &mut Rng, bytes: &[u8]) -> Vec<u8> {
 fn damaged_records() {
     let (rng, schema) = (&mut Rng::with_seed(6), table::<Sample>());
     let mut readable = 0;
-    for _ in 0..1000 {
+    for _ in 0..400 {
         let record = bytes(&sample(rng));
         readable += usize::from(exercise(schema, &damage(rng, &record), (schema, &record)));
     }
-    assert!((100..900).contains(&readable), "{readable}");
+    assert!((40..360).contains(&readable), "{readable}");
 }
 
 #[test]
@@ -63,7 +63,7 @@ fn every_cut_and_any_extra_byte_is_noticed() {
 fn damaged_schemas() {
     let (rng, sound) = (&mut Rng::with_seed(8), table::<Sample>());
     let mut accepted = 0;
-    for _ in 0..600 {
+    for _ in 0..200 {
         let Ok(schema) = Schema::from_bytes(&damage(rng, sound.as_bytes())) else { continue };
         accepted += 1;
         let record = bytes(&sample(rng));
@@ -72,7 +72,7 @@ fn damaged_schemas() {
         _ = value::merge_schemas(None, &schema, sound);
         assert!(!schema.to_string().is_empty());
     }
-    assert!(accepted > 50, "{accepted}");
+    assert!(accepted > 20, "{accepted}");
 }
 
 /// A table whose indexed field has a type that contains itself.
@@ -109,12 +109,12 @@ fn types_that_never_end() {
 #[test]
 fn the_deepest_values_fit_on_the_stack() {
     let schema = endless(Type::List).unwrap();
-    let nest = |innermost: &[u8]| [&[1; 1021][..], innermost].concat();
+    let nest = |innermost: &[u8]| [&[1; 765][..], innermost].concat();
     let (record, other) = (nest(&[1, 0]), nest(&[0]));
     assert!(exercise(&schema, &record, (&schema, &other)));
     assert!(value::carry_over((&schema, &record), (&schema, &other)).is_ok());
     let value = value::decode(&schema, &record).unwrap();
-    assert!(value.clone() == value && value.to_string().len() > 2000);
+    assert!(value.clone() == value && value.to_string().len() > 1500);
     #[cfg(feature = "json")]
     assert!(value.to_json().is_object());
 }

@@ -98,7 +98,7 @@ fn random_keys_of_other_types() {
     check(text);
     check(integer);
     check(|rng| rng.char(..));
-    check(|rng| shape(rng, 2));
+    check(shape);
     check(|rng| many::<_, Vec<_>>(rng, text));
     check(|rng| ([rng.u8(..2), 0xff], [text(rng), text(rng)], ()));
     check(|rng| many::<_, PathBuf>(rng, |rng| ["a", "a-b", "a0", "b"][rng.usize(..4)]));

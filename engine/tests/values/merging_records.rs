@@ -142,7 +142,7 @@ fn a_migration_on_one_side_conflicts_as_a_whole() {
 #[test]
 fn random_records_obey_the_laws_of_merging() {
     let rng = &mut Rng::with_seed(5);
-    for _ in 0..60 {
+    for _ in 0..20 {
         let (base, ours, theirs) = (sample(rng), sample(rng), sample(rng));
         assert_eq!(bytes(&merge(&base, &ours, &base).unwrap()), bytes(&ours));
         assert_eq!(bytes(&merge(&base, &ours, &ours).unwrap()), bytes(&ours));

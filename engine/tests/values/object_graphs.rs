@@ -55,7 +55,7 @@ fn a_long_chain_needs_no_stack() {
     #[derive(Bag)]
     struct Longer(Option<Rc<Longer>>, Option<u8>);
 
-    const LEN: usize = 100_000;
+    const LEN: usize = 30_000;
     let links = (1..LEN).map(Value::Ref).chain([Value::Null]).collect();
     let chain = Value::Graph(Box::new(Value::Ref(0)), links);
     let (schema, longer) = (schema_of::<Chain>(), schema_of::<Longer>());

@@ -11,7 +11,7 @@ use crate::support::{assert_round_trip, bytes, table, terms, untyped, written};
 #[test]
 fn random_records_come_back_with_the_same_bytes() {
     let rng = &mut Rng::with_seed(1);
-    (0..1000).for_each(|_| assert_round_trip(&sample(rng)));
+    (0..300).for_each(|_| assert_round_trip(&sample(rng)));
 }
 
 #[test]

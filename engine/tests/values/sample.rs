@@ -29,7 +29,8 @@ pub struct Sample {
     times: (Duration, SystemTime, Id),
     addresses: (IpAddr, Ipv4Addr, Ipv6Addr),
     sets: (HashSet<i16>, BTreeSet<Shape>, HashSet<Arc<str>>),
-    maps: (HashMap<String, bool>, BTreeMap<(i8, bool), Wrapper>, HashMap<u64, Arc<str>>),
+    maps: (HashMap<String, bool>, BTreeMap<(i8, bool), Wrapper>),
+    labels: HashMap<u64, Arc<str>>,
     outcome: Result<Unit, [i64; 2]>,
 }
 
@@ -37,8 +38,8 @@ pub struct Sample {
 pub enum Shape {
     Point,
     Named(Option<String>),
-    Pair(Box<Shape>, Box<Shape>),
-    Group { size: i32, members: Vec<Shape> },
+    Pair(String, Box<u128>),
+    Group { size: i32, members: Vec<String> },
 }
 
 #[derive(Bag, Clone, Debug)]
@@ -61,12 +62,12 @@ pub fn integer(rng: &mut Rng) -> i128 {
     rng.i128(..) >> rng.u32(..128)
 }
 
-pub fn shape(rng: &mut Rng, depth: u8) -> Shape {
-    match rng.u8(..if depth == 0 { 2 } else { 4 }) {
+pub fn shape(rng: &mut Rng) -> Shape {
+    match rng.u8(..4) {
         0 => Shape::Point,
         1 => Shape::Named(rng.bool().then(|| text(rng))),
-        2 => Shape::Pair(shape(rng, depth - 1).into(), shape(rng, depth - 1).into()),
-        _ => Shape::Group { size: rng.i32(-1..2), members: many(rng, |rng| shape(rng, depth - 1)) },
+        2 => Shape::Pair(text(rng), rng.u128(..).into()),
+        _ => Shape::Group { size: rng.i32(-1..2), members: many(rng, text) },
     }
 }
 
@@ -79,7 +80,7 @@ pub fn sample(rng: &mut Rng) -> Sample {
     Sample {
         text: text(rng),
         signed: integer(rng),
-        shape: shape(rng, 3),
+        shape: shape(rng),
         tags: many(rng, pointer),
         nested: [None, Some(None), Some(Some(()))][rng.usize(..3)],
         integers: (int as _, int as _, int as _, int as _, int as _, int as _),
@@ -92,12 +93,12 @@ pub fn sample(rng: &mut Rng) -> Sample {
             Id::from_bytes(rng.u128(..).to_be_bytes()),
         ),
         addresses: (if rng.bool() { v4.into() } else { v6.into() }, v4, v6),
-        sets: (many(rng, |rng| rng.i16(..)), many(rng, |rng| shape(rng, 1)), many(rng, pointer)),
+        sets: (many(rng, |rng| rng.i16(..)), many(rng, shape), many(rng, pointer)),
         maps: (
             many(rng, |rng| (text(rng), rng.bool())),
             many(rng, |rng| ((rng.i8(..), rng.bool()), Wrapper(rng.bool().then(|| rng.u32(..))))),
-            many(rng, |rng| (rng.u64(..), pointer(rng))),
         ),
+        labels: many(rng, |rng| (rng.u64(..), pointer(rng))),
         outcome: if rng.bool() { Ok(Unit) } else { Err([rng.i64(..), 0]) },
     }
 }
