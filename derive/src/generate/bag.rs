@@ -1,4 +1,6 @@
 //! `impl Bag`.
+//!
+//! Every use of a field's impl is spelled the same way, so that a missing one is reported once.
 
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -10,8 +12,7 @@ use crate::model::{Body, Container, Field};
 pub fn implement(container: &Container) -> TokenStream {
     let forms = forms(container);
     let shape = container.transparent.as_ref().map(|_| {
-        let stored = forms[0].fields.stored().map(Field::stored_type);
-        let inner = quote!(#(<#stored as __pipbag::Bag>)*);
+        let inner: TokenStream = forms[0].fields.stored().map(Field::as_bag).collect();
         quote! {
             const SHAPE: __pipbag::codec::support::Shape = #inner::SHAPE.wrapped();
             const LIST_SHAPE: __pipbag::codec::support::Shape = #inner::LIST_SHAPE.wrapped();
@@ -79,10 +80,11 @@ impl Methods {
     }
 }
 
-/// The path of a field in error messages.
-fn label(form: &Form, field: &Field) -> String {
-    let name = field.naming.name.value();
-    form.variant.map_or(name.clone(), |variant| format!("{}.{name}", variant.naming.name.value()))
+/// Unwraps `result`, or returns its error with the field's path.
+fn in_field(form: &Form, field: &Field, result: TokenStream) -> TokenStream {
+    let variant = form.variant.map(|variant| variant.naming.name.value() + ".");
+    let path = variant.unwrap_or_default() + &field.naming.name.value();
+    quote!(__pipbag::codec::support::in_field(#path, #result)?)
 }
 
 fn encode(form: &Form, position: usize) -> TokenStream {
@@ -90,15 +92,16 @@ fn encode(form: &Form, position: usize) -> TokenStream {
     let tag = form.variant.map(|_| quote!(__out.variant(#position);));
     let unit = form.needs_unit().then(|| quote!(__pipbag::Bag::encode_to(&(), __out)?;));
     let fields = form.fields.stored().map(|field| {
-        let (label, ty, value) = (label(form, field), field.ty, field.binding());
-        match field.codec() {
-            None => quote!(__out.field::<#ty>(#label, #value)),
+        let (bag, value) = (field.as_bag(), field.binding());
+        let encode = match field.as_codec() {
+            None => quote!(#bag::encode_to(#value, __out)),
             Some(codec) => {
-                quote!(__pipbag::codec::support::encode_with::<#codec, #ty>(__out, #label, #value))
+                quote!(#codec::store(#value).and_then(|__it| #bag::encode_to(&__it, __out)))
             }
-        }
+        };
+        in_field(form, field, encode)
     });
-    quote!(#pattern => { #tag #unit #(#fields?;)* ::core::result::Result::Ok(()) })
+    quote!(#pattern => { #tag #unit #(#fields;)* ::core::result::Result::Ok(()) })
 }
 
 fn read_unit(form: &Form) -> Option<TokenStream> {
@@ -108,13 +111,9 @@ fn read_unit(form: &Form) -> Option<TokenStream> {
 fn decode(form: &Form) -> TokenStream {
     let unit = read_unit(form);
     let value = form.construct(|field, _| {
-        let (label, ty) = (label(form, field), field.ty);
-        match field.codec() {
-            None => quote!(__input.field::<#ty>(#label)?),
-            Some(codec) => {
-                quote!(__pipbag::codec::support::decode_with::<#codec, #ty>(__input, #label)?)
-            }
-        }
+        let bag = field.as_bag();
+        let restore = field.as_codec().map(|codec| quote!(.and_then(#codec::restore)));
+        in_field(form, field, quote!(#bag::decode_from(__input) #restore))
     });
     quote!({ #unit ::core::result::Result::Ok(#value) })
 }
@@ -122,10 +121,10 @@ fn decode(form: &Form) -> TokenStream {
 fn scan(form: &Form) -> TokenStream {
     let unit = read_unit(form);
     let fields = form.fields.stored().map(|field| {
-        let (label, stored) = (label(form, field), field.stored_type());
-        quote!(__pipbag::codec::support::scan_field::<#stored>(__input, #label)?;)
+        let bag = field.as_bag();
+        in_field(form, field, quote!(#bag::scan(__input)))
     });
-    quote!({ #unit #(#fields)* ::core::result::Result::Ok(()) })
+    quote!({ #unit #(#fields;)* ::core::result::Result::Ok(()) })
 }
 
 /// Reads which form follows, and runs its block.

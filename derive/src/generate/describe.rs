@@ -11,8 +11,8 @@ pub fn body(container: &Container) -> TokenStream {
     let name = container.stored_name();
     let describe = match &container.body {
         Body::Struct(fields) if container.transparent.is_some() => {
-            let stored = fields.stored().map(Field::stored_type);
-            quote!(#(<#stored as __pipbag::Bag>::describe(__types))*)
+            let inner = fields.stored().map(Field::as_bag);
+            quote!(#(#inner::describe(__types))*)
         }
         Body::Struct(fields) => {
             let fields = field_list(fields);
@@ -39,13 +39,14 @@ pub fn body(container: &Container) -> TokenStream {
 fn field_list(fields: &Fields) -> TokenStream {
     let fields = fields.stored().map(|field| {
         let (name, aliases) = (&field.naming.name, &field.naming.aliases);
-        let (stored, value) = (field.stored_type(), field.default_value());
-        let default = match (&field.default, field.as_codec()) {
-            (None, _) => quote!(::core::option::Option::None),
-            (Some(_), None) => quote!(::core::option::Option::Some(#value)),
-            (Some(_), Some(codec)) => quote!(::core::option::Option::Some(#codec::store(&#value)?)),
-        };
-        quote!(__pipbag::codec::support::field::<#stored>(__types, #name, &[#(#aliases),*], #default)?)
+        let (bag, value) = (field.as_bag(), field.default_value());
+        let mut field_of = quote!(__pipbag::codec::support::field(#name, &[#(#aliases),*], #bag::describe(__types))?);
+        if field.default.is_some() {
+            let stored = field.as_codec().map_or(value.clone(), |codec| quote!(#codec::store(&#value)?));
+            let ty = field.stored_type();
+            field_of = quote!(__pipbag::codec::support::with_default::<#ty>(#field_of, &#stored)?);
+        }
+        field_of
     });
     quote!(::std::vec![#(#fields),*])
 }

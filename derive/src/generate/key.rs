@@ -60,7 +60,8 @@ pub fn implement(container: &Container) -> Option<TokenStream> {
 
             #[inline]
             #write_part {
-                __pipbag::codec::support::write_some::<Self, Self>(self, __out, __last);
+                __out.extend_from_slice(__pipbag::codec::support::SOME);
+                <Self as __pipbag::AsKey<Self>>::write_part(self, __out, __last);
             }
         }
 

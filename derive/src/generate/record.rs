@@ -22,7 +22,6 @@ pub fn implement(container: &Container, table: &Table) -> TokenStream {
     let (params, arguments, _) = container.generics.split_for_impl();
     let indexes = indexes(container, table);
     let key_type = tuple(table.first_key().map(|key| key.field));
-    let terms: Vec<_> = indexes.iter().map(Index::term_type).collect();
 
     let (mut more_bounds, cell);
     if container.generics.params.is_empty() {
@@ -35,7 +34,8 @@ pub fn implement(container: &Container, table: &Table) -> TokenStream {
     } else {
         more_bounds = vec![quote!(Self: __pipbag::Bag + 'static)];
         let keys = table.keys.iter().map(|key| key.field.stored_type());
-        more_bounds.extend(keys.chain(terms.clone()).map(|ty| quote!(#ty: __pipbag::Key)));
+        more_bounds.extend(keys.map(|ty| quote!(#ty: __pipbag::Key)));
+        more_bounds.extend(indexes.iter().map(Index::bound));
         cell = quote!(__pipbag::codec::support::schema_cell_of::<Self>());
     }
     let bounds = bounds::where_clause(container.generics, more_bounds);
@@ -43,6 +43,7 @@ pub fn implement(container: &Container, table: &Table) -> TokenStream {
     let name = &table.name;
     let key_names = table.first_key().map(|key| &key.field.naming.name);
     let definitions = indexes.iter().map(Index::definition);
+    let checks = indexes.iter().map(Index::type_check);
     let constants = indexes.iter().map(|index| index.constant(container));
     let write_key = forms(container).into_iter().enumerate().map(|(position, form)| {
         let fields = || table.key_in(position).map(|key| key.field);
@@ -57,7 +58,7 @@ pub fn implement(container: &Container, table: &Table) -> TokenStream {
             #[inline]
             fn schema() -> __pipbag::schema::Result<&'static __pipbag::schema::Schema> {
                 __pipbag::codec::support::schema_in(#cell, || {
-                    #(__pipbag::codec::support::indexable::<#terms>();)*
+                    #(#checks)*
                     __pipbag::codec::support::table_of::<Self>(#name)?
                         .key([#(#key_names),*])
                         #(.index(#definitions))*
@@ -110,6 +111,23 @@ impl Index<'_> {
             }
             None => whole,
         }
+    }
+
+    /// Whether the term must be text. Of a compound index, any part may be.
+    fn needs_text(&self) -> bool {
+        self.options.case_insensitive.is_some() && self.fields.len() == 1
+    }
+
+    fn bound(&self) -> TokenStream {
+        let term = self.term_type();
+        let text = self.needs_text().then(|| quote!(+ __pipbag::codec::TextKey));
+        quote!(#term: __pipbag::Key #text)
+    }
+
+    fn type_check(&self) -> TokenStream {
+        let term = self.term_type();
+        let check = if self.needs_text() { quote!(foldable) } else { quote!(indexable) };
+        quote!(__pipbag::codec::support::#check::<#term>();)
     }
 
     fn definition(&self) -> TokenStream {

@@ -81,6 +81,12 @@ impl Field<'_> {
         }
     }
 
+    /// The impl of `Bag` for the stored type, as a qualified path.
+    pub fn as_bag(&self) -> TokenStream {
+        let stored = self.stored_type();
+        quote!(<#stored as __pipbag::Bag>)
+    }
+
     pub fn default_value(&self) -> TokenStream {
         let ty = self.ty;
         match &self.default {

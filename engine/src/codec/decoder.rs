@@ -33,6 +33,7 @@ impl<'a> Decoder<'a> {
     }
 
     /// Reads a struct or enum, within the limit on nesting.
+    #[doc(hidden)]
     #[inline(always)]
     pub fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         if self.depth == MAX_DEPTH {
@@ -46,11 +47,12 @@ impl<'a> Decoder<'a> {
 
     /// Reads a field, and names it in any error.
     #[inline(always)]
-    pub fn field<T: Bag>(&mut self, name: &str) -> Result<T> {
+    pub(super) fn field<T: Bag>(&mut self, name: &str) -> Result<T> {
         T::decode_from(self).map_err(|error| error.in_field(name))
     }
 
     /// Reads which variant of an enum follows. The caller checks that there is such a variant.
+    #[doc(hidden)]
     #[inline]
     pub fn variant(&mut self) -> Result<usize> {
         self.bytes.usize()

@@ -30,6 +30,7 @@ pub struct Encoder {
 
 impl Encoder {
     /// Writes a struct or enum, within the limit on nesting.
+    #[doc(hidden)]
     #[inline(always)]
     pub fn nested(&mut self, write: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
         if self.depth == MAX_DEPTH {
@@ -43,11 +44,12 @@ impl Encoder {
 
     /// Writes a field, and names it in any error.
     #[inline(always)]
-    pub fn field<T: Bag>(&mut self, name: &str, value: &T) -> Result<()> {
+    pub(super) fn field<T: Bag>(&mut self, name: &str, value: &T) -> Result<()> {
         value.encode_to(self).map_err(|error| error.in_field(name))
     }
 
     /// Writes which variant of an enum follows, by its position in the schema.
+    #[doc(hidden)]
     #[inline]
     pub fn variant(&mut self, position: usize) {
         self.count(position);

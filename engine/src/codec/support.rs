@@ -7,7 +7,7 @@ use std::sync::OnceLock;
 use parking_lot::RwLock;
 
 pub use super::bag::Shape;
-use super::{AsKey, Bag, Codec, Decoder, Encoder, Key, encode};
+use super::{AsKey, Bag, Codec, Key, TextKey, encode};
 use crate::schema::Variant;
 use crate::schema::{Error, Field, Result, Schema, SchemaBuilder, Type, TypeBuilder, TypeRef};
 
@@ -41,40 +41,23 @@ pub fn table_of<T: Bag>(table: &str) -> Result<SchemaBuilder> {
     Ok(Schema::builder(table, types, root))
 }
 
-/// Describes a field of type `T`.
-pub fn field<T: Bag>(
-    types: &mut TypeBuilder,
-    name: &str,
-    aliases: &[&str],
-    default: Option<T>,
-) -> Result<Field> {
-    let describe = || {
-        let mut field = Field::new(name, T::describe(types)?);
-        if let Some(default) = default {
-            let mut bytes = Vec::new();
-            encode(&default, &mut bytes)?;
-            field = field.default(bytes);
-        }
-        Ok(aliases.iter().fold(field, |field, &alias| field.alias(alias)))
-    };
-    describe().map_err(|error: Error| error.in_field(name))
+/// Describes a field.
+pub fn field(name: &str, aliases: &[&str], ty: Result<TypeRef>) -> Result<Field> {
+    let field = Field::new(name, in_field(name, ty)?);
+    Ok(aliases.iter().fold(field, |field, &alias| field.alias(alias)))
 }
 
-/// Writes a field that has a codec.
-#[inline]
-pub fn encode_with<C: Codec<T>, T>(out: &mut Encoder, name: &str, value: &T) -> Result<()> {
-    out.field(name, &C::store(value).map_err(|error| error.in_field(name))?)
+/// Gives a field its default.
+pub fn with_default<T: Bag>(field: Field, default: &T) -> Result<Field> {
+    let mut bytes = Vec::new();
+    in_field(field.name(), encode(default, &mut bytes))?;
+    Ok(field.default(bytes))
 }
 
-/// Reads a field that has a codec.
-#[inline]
-pub fn decode_with<C: Codec<T>, T>(input: &mut Decoder<'_>, name: &str) -> Result<T> {
-    C::restore(input.field(name)?).map_err(|error| error.in_field(name))
-}
-
-/// Scans a field.
-pub fn scan_field<T: Bag>(input: &mut Decoder<'_>, name: &str) -> Result<()> {
-    T::scan(input).map_err(|error| error.in_field(name))
+/// Names a field in an error.
+#[inline(always)]
+pub fn in_field<T>(name: &str, result: Result<T>) -> Result<T> {
+    result.map_err(|error| error.in_field(name))
 }
 
 /// Writes the key bytes of a field.
@@ -85,13 +68,6 @@ pub fn write_key<K: Key>(value: &K, out: &mut Vec<u8>, last: bool) {
 
 /// The key bytes that every `Some` starts with.
 pub const SOME: &[u8] = &[1];
-
-/// Writes the key bytes of `Some(value)`.
-#[inline]
-pub fn write_some<K, T: AsKey<K> + ?Sized>(value: &T, out: &mut Vec<u8>, last: bool) {
-    out.extend_from_slice(SOME);
-    value.write_part(out, last);
-}
 
 /// Writes the key bytes of a field that has a codec. A value that the codec refuses has none; it
 /// cannot be stored either.
@@ -118,6 +94,9 @@ pub trait Collection {
 
 /// Fails to compile unless `K` can be indexed.
 pub fn indexable<K: Key>() {}
+
+/// Fails to compile unless `K` has a case to ignore.
+pub fn foldable<K: TextKey>() {}
 
 /// Holds the schema of a record type without parameters.
 pub type SchemaCell = OnceLock<Result<Schema>>;

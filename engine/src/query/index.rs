@@ -58,17 +58,21 @@ impl<R, K> Index<R, K> {
     pub fn prefix(&self, prefix: impl KeyPrefix<K>) -> Query<R> {
         self.query(Match::TypedPrefix(prefix.byte_range()))
     }
-}
 
-impl<R, K: TextKey> Index<R, K> {
     /// The records whose whole text matches a regular expression. A malformed one is reported when
     /// the query runs.
-    pub fn regex(&self, pattern: impl Into<String>) -> Query<R> {
+    pub fn regex(&self, pattern: impl Into<String>) -> Query<R>
+    where
+        K: TextKey,
+    {
         self.query(Match::Regex(pattern.into()))
     }
 
     /// The records whose text is at most `distance` inserted, removed or replaced characters away.
-    pub fn fuzzy(&self, text: impl Into<String>, distance: u8) -> Query<R> {
+    pub fn fuzzy(&self, text: impl Into<String>, distance: u8) -> Query<R>
+    where
+        K: TextKey,
+    {
         self.query(Match::Fuzzy(text.into(), distance))
     }
 }

@@ -1,6 +1,6 @@
 //! Tuples of up to twelve parts.
 
-use crate::codec::support::scan_field;
+use crate::codec::support::in_field;
 use crate::codec::{Bag, Decoder, Encoder};
 use crate::schema::{Result, Type, TypeBuilder, TypeRef};
 
@@ -24,7 +24,7 @@ macro_rules! tuples {
             }
 
             fn scan(input: &mut Decoder<'_>) -> Result<()> {
-                $(scan_field::<$T>(input, stringify!($at))?;)+
+                $(in_field(stringify!($at), $T::scan(input))?;)+
                 Ok(())
             }
         }

@@ -12,7 +12,8 @@ use crate::schema::key;
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not text",
     label = "this needs a key or index of strings",
-    note = "use `eq`, `any_of` or `range`; the prefix of a compound key is a tuple, such as `(a,)`"
+    note = "`regex`, `fuzzy`, `case_insensitive` and a text `prefix` apply to strings only; \
+            the prefix of a compound key is a tuple, such as `(a,)`"
 )]
 pub trait TextKey: Key {
     /// How many `Option`s are around the text.

@@ -21,8 +21,8 @@ pub trait Key: Bag + AsKey<Self> {
 /// A value that names a key of type `K`: the key itself, a reference to it, a `&str` for a `String`,
 /// a slice for a `Vec`, a bare value for its `Some`, or a tuple of such values.
 #[diagnostic::on_unimplemented(
-    message = "expected a `{K}` for this key or index, found `{Self}`",
-    label = "this does not name a `{K}`"
+    message = "expected `{K}` for this key or index, found `{Self}`",
+    label = "this is of another type"
 )]
 pub trait AsKey<K> {
     /// Where a range of such values starts if it has no lower bound.
@@ -67,7 +67,8 @@ macro_rules! bare_for_option {
 
             #[inline]
             fn write_part(&self, out: &mut Vec<u8>, last: bool) {
-                $crate::codec::support::write_some::<$K, Self>(self, out, last);
+                out.extend_from_slice($crate::codec::support::SOME);
+                <Self as $crate::codec::AsKey<$K>>::write_part(self, out, last);
             }
         }
     };
