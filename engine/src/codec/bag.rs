@@ -39,6 +39,13 @@ pub trait Bag: Sized {
         Self::decode_from(input).map(drop)
     }
 
+    /// What common keys sort by, which saves encoding them to find their order.
+    #[doc(hidden)]
+    #[inline]
+    fn sort_key(&self) -> Option<(u64, &[u8])> {
+        None
+    }
+
     // The rest lets `u8` move whole slices.
 
     #[doc(hidden)]

@@ -20,11 +20,18 @@ pub(super) fn write_entries<'a, K: Bag + 'a, V>(
 ) -> Result<()> {
     out.count(entries.len());
     if entries.len() < 2 || (in_ord && K::SHAPE.ord_agrees) {
-        for (position, (key, value)) in entries.enumerate() {
-            let written = key.encode_to(out).and_then(|()| write_value(&value, out));
-            written.map_err(|error| in_item(error, position))?;
+        return write_in_order(out, entries, write_value);
+    }
+    let mut entries = entries.peekable();
+    if entries.peek().is_some_and(|(key, _)| key.sort_key().is_some()) {
+        let head = |key: &K| key.sort_key().map_or(0, |(head, _)| head);
+        let mut sorted = Vec::with_capacity(entries.len());
+        entries.for_each(|entry| sorted.push((head(entry.0), entry)));
+        sorted.sort_unstable_by_key(|&(head, _)| head);
+        for alike in sorted.chunk_by_mut(|a, b| a.0 == b.0).filter(|alike| alike.len() > 1) {
+            alike.sort_unstable_by_key(|&(_, (key, _))| key.sort_key());
         }
-        return Ok(());
+        return write_in_order(out, sorted.into_iter().map(|(_, entry)| entry), write_value);
     }
     let mut entries: Vec<_> =
         entries.map(|(key, value)| Entry { key, value, bytes: 0..0 }).collect();
@@ -35,6 +42,19 @@ pub(super) fn write_entries<'a, K: Bag + 'a, V>(
             None => entry.key.encode_to(out)?,
         }
         write_value(&entry.value, out).map_err(|error| in_item(error, position))?;
+    }
+    Ok(())
+}
+
+#[inline]
+fn write_in_order<'a, K: Bag + 'a, V>(
+    out: &mut Encoder,
+    entries: impl Iterator<Item = (&'a K, V)>,
+    write_value: impl Fn(&V, &mut Encoder) -> Result<()>,
+) -> Result<()> {
+    for (position, (key, value)) in entries.enumerate() {
+        let written = key.encode_to(out).and_then(|()| write_value(&value, out));
+        written.map_err(|error| in_item(error, position))?;
     }
     Ok(())
 }

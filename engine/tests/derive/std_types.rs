@@ -64,6 +64,14 @@ fn collections() {
 }
 
 #[test]
+fn hashed_keys_are_written_in_their_own_order() {
+    let words = ["", "a", "a\0", "common start", "common start!", "common stop"].map(String::from);
+    assert_eq!(bytes_of(&HashSet::from(words.clone())), bytes_of(&words.to_vec()));
+    let numbers = [i64::MIN, -300, -1, 0, 1, 300, i64::MAX];
+    assert_eq!(bytes_of(&HashSet::from(numbers)), bytes_of(&numbers.to_vec()));
+}
+
+#[test]
 fn cells_and_locks() {
     round_trip((Cell::new(1_u8), RefCell::new(2_u8), OnceCell::from(3_u8), OnceLock::<u8>::new()));
     for (mutex, lock) in copies(&(Mutex::new(4_u8), RwLock::new(5_u8))) {

@@ -4,18 +4,43 @@ use std::num::NonZero;
 
 use super::leaf;
 use crate::codec::{AsKey, Bag, Decoder, Encoder, Id, Key, bag::Shape};
-use crate::schema::wire::{self, Order};
+use crate::schema::wire::{self, Order, Reader};
 use crate::schema::{Error, IntType, Result, TypeBuilder, TypeRef, key};
 
 macro_rules! integers {
-    ($put_key:ident, $order:ident: $($T:ident $stored:ident $put:ident $read:ident),*) => {$(
+    ($put_key:ident, $order:ident: $($T:ident $stored:ident $put:ident $read:expr),*) => {$(
         leaf! {
             $T, Type::Int(IntType::$stored), Shape::natural(Order::$order);
             |value, out| wire::$put(out, *value as _),
-            |input| input.$read().and_then(narrow);
+            |input| $read(input).and_then(narrow);
             |_| key::$put_key(out, *value as _), input.int();
+
+            #[inline]
+            fn sort_key(&self) -> Option<(u64, &[u8])> {
+                (Self::BITS <= 64).then(|| (self.abs_diff(Self::MIN) as u64, &[][..]))
+            }
         }
     )*};
+}
+
+/// Reads up to three bytes in line. [`Reader::u64`] is too large for that, and the call would take
+/// longer than the work.
+#[inline(always)]
+fn unsigned(input: &mut Reader<'_>) -> Result<u64> {
+    let low = |byte: u8| u64::from(byte & 0x7f);
+    let (value, rest) = match *input.rest() {
+        [a @ ..0x80, ref rest @ ..] => (low(a), rest),
+        [a, b @ ..0x80, ref rest @ ..] => (low(a) | low(b) << 7, rest),
+        [a, b, c @ ..0x80, ref rest @ ..] => (low(a) | low(b) << 7 | low(c) << 14, rest),
+        _ => return input.u64(),
+    };
+    *input = Reader::new(rest);
+    Ok(value)
+}
+
+#[inline(always)]
+fn signed(input: &mut Reader<'_>) -> Result<i64> {
+    unsigned(input).map(|value| (value >> 1).cast_signed() ^ -(value & 1).cast_signed())
 }
 
 #[inline]
@@ -24,12 +49,12 @@ fn narrow<Wide, T: TryFrom<Wide>>(value: Wide) -> Result<T> {
 }
 
 integers!(put_unsigned, Unsigned:
-    u16 U16 put_u64 u64, u32 U32 put_u64 u64, u64 U64 put_u64 u64, usize U64 put_u64 u64,
-    u128 U128 put_u128 u128);
+    u16 U16 put_u64 unsigned, u32 U32 put_u64 unsigned, u64 U64 put_u64 unsigned, usize U64 put_u64 unsigned,
+    u128 U128 put_u128 Reader::u128);
 integers!(put_signed, Signed:
-    i16 I16 put_i64 i64, i32 I32 put_i64 i64, i64 I64 put_i64 i64, isize I64 put_i64 i64,
-    i128 I128 put_i128 i128);
-integers!(put_signed, SignedByte: i8 I8 put_i8 i8);
+    i16 I16 put_i64 signed, i32 I32 put_i64 signed, i64 I64 put_i64 signed, isize I64 put_i64 signed,
+    i128 I128 put_i128 Reader::i128);
+integers!(put_signed, SignedByte: i8 I8 put_i8 Reader::i8);
 
 leaf! {
     u8, Type::Int(IntType::U8), Shape::natural(Order::Bytes);
@@ -97,6 +122,13 @@ leaf! {
 
     fn scan(input: &mut Decoder<'_>) -> Result<()> {
         input.bytes.bytes().map(drop)
+    }
+
+    #[inline]
+    fn sort_key(&self) -> Option<(u64, &[u8])> {
+        let bytes = self.as_bytes();
+        let padded = || std::array::from_fn(|at| bytes.get(at).copied().unwrap_or(0));
+        Some((u64::from_be_bytes(bytes.first_chunk().copied().unwrap_or_else(padded)), bytes))
     }
 }
 
