@@ -96,8 +96,8 @@ pub enum ErrorKind {
     /// Stored items have fields that the writer's type lacks, and cannot be told apart any more.
     #[error(
         "the stored items have fields that this program's type lacks, and it is unclear which of \
-         the new items they belong to; update the program, or edit items and add or remove them \
-         in separate writes"
+         the new items they belong to; edit items and add or remove them in separate writes, or \
+         drop those fields for good with `Transaction::migrate`"
     )]
     AmbiguousItems,
     /// A value is nested beyond [`MAX_DEPTH`].

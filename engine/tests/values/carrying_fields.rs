@@ -78,6 +78,7 @@ fn fields_follow_their_items() {
 fn items_without_such_fields_change_freely() {
     let old = (Rated { stars: Some(1), name: 'a' }, vec![1u32, 2, 3]);
     assert_eq!(overwrite(&old, &(Plain { name: 'a' }, vec![9u32])), Ok((old.0.clone(), vec![9])));
+    assert_eq!(overwrite(&rated(&[('a', 0), ('b', 0)]), &plain("x")), Ok(rated(&[('x', 0)])));
 }
 
 #[test]

@@ -5,7 +5,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::iter::zip;
 
 use super::{Destination, common_schema, lift};
-use crate::schema::{ErrorKind, Result, Schema, Type, TypeGraph, TypeRef};
+use crate::schema::{ErrorKind, Field, Result, Schema, Type, TypeGraph, TypeRef};
 use crate::value::layout::Layout;
 use crate::value::tree::{Node, Object, Tree};
 use crate::value::{Conversion, Stored};
@@ -144,17 +144,27 @@ impl<'a> Filler<'a> {
             pairs.extend(zip(unmatched, left.into_iter().map(|at| &old[at])));
         } else if width == 1 && !left.is_empty() {
             let item = layout.part(0);
-            let at_stake = left.iter().any(|&at| self.has_flagged(item, &old[at], true));
-            if at_stake && unmatched.iter().any(|&at| self.has_flagged(item, &new[at], false)) {
+            let is_set =
+                |field: &Field, node: &Node| *node != Node::Absent && !self.is_default(field, node);
+            let is_absent = |_: &Field, node: &Node| *node == Node::Absent;
+            if left.iter().any(|&at| self.any_flagged(item, &old[at], &is_set))
+                && unmatched.iter().any(|&at| self.any_flagged(item, &new[at], &is_absent))
+            {
                 return Err(ErrorKind::AmbiguousItems.into());
             }
         }
         Ok(pairs)
     }
 
-    /// Whether a field that only one version has is `present` in a value, or absent from it.
-    /// Shared objects are not searched, but count if their type has such a field.
-    fn has_flagged(&self, ty: TypeRef, node: &Node, present: bool) -> bool {
+    fn is_default(&self, field: &Field, node: &Node) -> bool {
+        let default =
+            self.types.fallback(field).map(|bytes| Tree::read(self.types, field.ty, bytes));
+        matches!(default, Some(Ok(tree)) if tree.root == *node && tree.objects.is_empty())
+    }
+
+    /// Whether a value has a field that only one version has, and that passes a test. Shared
+    /// objects are not searched, but count if their type has such a field.
+    fn any_flagged(&self, ty: TypeRef, node: &Node, test: &dyn Fn(&Field, &Node) -> bool) -> bool {
         let layout = Layout { ty: &self.types[ty], variant: node.variant() };
         if let Node::Strong(_) = node {
             let reachable = self.types.reachable(ty).into_iter();
@@ -162,9 +172,8 @@ impl<'a> Filler<'a> {
             return fields.any(|field| field.may_be_absent);
         }
         node.parts().iter().enumerate().any(|(position, part)| {
-            let is_present = *part != Node::Absent;
-            (layout.is_flagged(position) && is_present == present)
-                || (is_present && self.has_flagged(layout.part(position), part, present))
+            (layout.is_flagged(position) && test(&layout.fields()[position], part))
+                || (*part != Node::Absent && self.any_flagged(layout.part(position), part, test))
         })
     }
 }
