@@ -1,6 +1,7 @@
 //! Automata over whole index terms.
 
 use crate::format::fst::{Automaton, Levenshtein, LevenshteinState, Regex, RegexState};
+use crate::value::fold_case;
 
 /// Matches the terms that are `lead`, then text that `text` matches.
 #[derive(Debug)]
@@ -68,4 +69,27 @@ impl Automaton for Pattern {
             _ => matches!(state, State::Lead(_)),
         }
     }
+}
+
+/// Makes a regular expression match case-folded text. `(?i)` alone knows nothing of letters that
+/// fold to others, such as `ß` to `ss`.
+pub(super) fn ignoring_case(pattern: &str) -> String {
+    let mut folded = String::from("(?i)");
+    let (mut open_classes, mut escaped) = (0_usize, false);
+    for character in pattern.chars() {
+        match character {
+            '[' if !escaped => open_classes += 1,
+            ']' if !escaped => open_classes = open_classes.saturating_sub(1),
+            _ => {}
+        }
+        escaped = character == '\\' && !escaped;
+        let fold = fold_case(character.encode_utf8(&mut [0; 4]));
+        let is_simple = fold.chars().count() == 1 && fold.chars().eq(character.to_lowercase());
+        if is_simple || open_classes > 0 {
+            folded.push(character);
+        } else {
+            folded.extend(["(?:", &fold, ")"]);
+        }
+    }
+    folded
 }

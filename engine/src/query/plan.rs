@@ -4,7 +4,7 @@ use std::ops::Bound;
 use std::sync::Arc;
 
 use super::condition::{Condition, Match, Operand, Operator};
-use super::pattern::Text;
+use super::pattern::{Text, ignoring_case};
 use super::{Cursor, MAX_NESTING, Pattern, Query};
 use crate::codec::ByteRange;
 use crate::codec::support::SOME;
@@ -104,7 +104,7 @@ impl Terms<'_> {
         let range = match wanted {
             Match::AnyOf(operands) => return self.any_of(operands),
             Match::Regex(pattern) => {
-                let pattern = if folds { &format!("(?i){pattern}") } else { pattern };
+                let pattern = if folds { &ignoring_case(pattern) } else { pattern };
                 let regex = Regex::new(pattern).map_err(Error::invalid)?;
                 return self.text(Text::Regex(Box::new(regex)));
             }

@@ -186,7 +186,7 @@ fn a_codec_may_fail_inside_a_weak_cycle() {
         }
 
         fn restore(value: u8) -> Result<u8> {
-            if value % 2 == 0 { Ok(value) } else { Err(Error::invalid("odd")) }
+            if value.is_multiple_of(2) { Ok(value) } else { Err(Error::invalid("odd")) }
         }
     }
 
