@@ -8,21 +8,21 @@ use parking_lot::{Condvar, Mutex};
 
 /// When to give up waiting.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Deadline(Option<Instant>);
+pub(crate) struct Deadline(Option<Instant>);
 
 impl Deadline {
     /// A timeout too long for the clock never ends.
-    pub(super) fn after(timeout: Duration) -> Self {
+    pub(crate) fn after(timeout: Duration) -> Self {
         Self(Instant::now().checked_add(timeout))
     }
 
-    pub(super) fn has_passed(self) -> bool {
+    pub(crate) fn has_passed(self) -> bool {
         self.0.is_some_and(|end| Instant::now() >= end)
     }
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Gate {
+pub(crate) struct Gate {
     queue: Mutex<Queue>,
     advanced: Condvar,
 }
@@ -36,7 +36,7 @@ struct Queue {
 
 impl Gate {
     /// Waits for everyone who came earlier, or returns `None` at the deadline.
-    pub(super) fn enter(self: &Arc<Self>, deadline: Deadline) -> Option<Pass> {
+    pub(crate) fn enter(self: &Arc<Self>, deadline: Deadline) -> Option<Pass> {
         let mut queue = self.queue.lock();
         queue.issued += 1;
         let ticket = queue.issued;
@@ -57,7 +57,7 @@ impl Gate {
 
 /// Lets the next thread through when dropped.
 #[derive(Debug)]
-pub(super) struct Pass(Arc<Gate>);
+pub(crate) struct Pass(Arc<Gate>);
 
 impl Drop for Pass {
     fn drop(&mut self) {

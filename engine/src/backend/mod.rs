@@ -26,18 +26,18 @@ mod contract;
 mod errors;
 mod file;
 mod gate;
-#[allow(dead_code)]
 mod guarded;
 mod location;
 mod memory;
 #[cfg(feature = "s3")]
 mod object;
+mod scratch;
 #[cfg(feature = "testing")]
 pub mod testing;
 
 pub use contract::{Append, Backend, File, Lock};
 pub use file::FileBackend;
-#[allow(unused_imports)]
+pub(crate) use gate::{Deadline, Gate, Pass};
 pub(crate) use guarded::Guarded;
 pub use location::from_location;
 pub use memory::MemoryBackend;
@@ -46,3 +46,4 @@ pub use object::{ObjectBackend, Traffic};
 /// The version of `object_store` that [`ObjectBackend`] takes.
 #[cfg(feature = "s3")]
 pub use object_store;
+pub(crate) use scratch::scratch_file;

@@ -26,4 +26,4 @@ pub use condition::MAX_NESTING;
 pub use cursor::{Cursor, ParseCursorError};
 pub use index::Index;
 pub(crate) use pattern::Pattern;
-pub(crate) use plan::{Filter, Plan, Test};
+pub(crate) use plan::{Filter, Plan, Test, position};

@@ -55,7 +55,7 @@ impl<R> Query<R> {
     }
 }
 
-fn position(schema: &Schema, name: &str) -> Result<usize> {
+pub(crate) fn position(schema: &Schema, name: &str) -> Result<usize> {
     let names = || schema.indexes().iter().map(IndexDef::name);
     names().position(|known| known == name).ok_or_else(|| match names().len() {
         0 => Error::invalid(format_args!("{name:?} is not an index: the table has none")),

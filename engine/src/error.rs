@@ -1,0 +1,204 @@
+//! What can go wrong with a store.
+
+use std::io;
+use std::time::Duration;
+
+use crate::conflict::Conflict;
+use crate::value::Value;
+use crate::{pippin, schema};
+
+/// The result of an operation on a store.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// A failure of an operation on a store. Each message says what to do next.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message shows what its fields mean")]
+pub enum Error {
+    /// The backend failed.
+    #[error("cannot {action} {file}: {error}")]
+    #[non_exhaustive]
+    Io { action: &'static str, file: String, error: io::Error },
+
+    /// Stored bytes are not what was written.
+    #[error("{file} is damaged at byte {offset}: {problem}; run `pipbag repair`")]
+    #[non_exhaustive]
+    Damaged { file: String, offset: u64, problem: String },
+
+    /// There is no store, and the options forbid making one.
+    #[error("there is no store at {location}")]
+    #[non_exhaustive]
+    NoStore { location: String },
+
+    /// The place holds something else, which was left untouched.
+    #[error("{location} is not a pipbag store: {reason}; choose a new or empty folder")]
+    #[non_exhaustive]
+    NotAStore { location: String, reason: String },
+
+    /// A clone needs an empty place.
+    #[error("{location} already holds a store; pull into it, or choose a new place")]
+    #[non_exhaustive]
+    StoreExists { location: String },
+
+    /// A later release wrote the store.
+    #[error("{file} has format version {version}, which needs a newer pipbag")]
+    #[non_exhaustive]
+    NewerFormat { file: String, version: u16 },
+
+    /// The store was opened with [`Options::read_only`](crate::Options::read_only).
+    #[error("the store was opened for reading only")]
+    ReadOnly,
+
+    /// A write or sync failed earlier, so the end of a file cannot be trusted.
+    #[error("an earlier write failed ({cause}); open the store again to write")]
+    #[non_exhaustive]
+    Poisoned { cause: String },
+
+    /// Another thread or process is writing.
+    #[error(
+        "another writer has kept {location} for {waited:?}; try again, or raise the lock timeout"
+    )]
+    #[non_exhaustive]
+    LockTimeout { location: String, waited: Duration },
+
+    /// This thread would wait for itself.
+    #[error("this thread already has an open transaction; commit or drop it first")]
+    AlreadyWriting,
+
+    /// On a backend without locks, another writer committed first.
+    #[error(
+        "another writer committed first, so nothing was written; \
+         run the transaction again, or use `Store::transact`"
+    )]
+    Raced,
+
+    /// A record, key or query does not fit its table's schema.
+    #[error(transparent)]
+    Schema(#[from] schema::Error),
+
+    /// No table has this name.
+    #[error("there is no table {name:?}{}", suggestion(.nearest))]
+    #[non_exhaustive]
+    NoSuchTable { name: String, nearest: Option<String> },
+
+    /// An insert met a record with its key.
+    #[error("table {table:?} already has the key {key}; use `put` to replace the record")]
+    #[non_exhaustive]
+    DuplicateKey { table: String, key: Value },
+
+    /// A commit would give two records one value of a unique index.
+    #[error(
+        "the unique index {index:?} of table {table:?} would hold {value} for both {} and {}; \
+         nothing was committed", .keys[0], .keys[1]
+    )]
+    #[non_exhaustive]
+    NotUnique { table: String, index: String, value: Box<Value>, keys: Box<[Value; 2]> },
+
+    /// Something is past a stated limit.
+    #[error("{what} takes {size} bytes, and the limit is {limit}")]
+    #[non_exhaustive]
+    TooLarge { what: String, size: usize, limit: usize },
+
+    /// The text names no commit.
+    #[error("{revision:?} is not a branch, tag, commit or time in this store{}", suggestion(.nearest))]
+    #[non_exhaustive]
+    UnknownRevision { revision: String, nearest: Option<String> },
+
+    /// Several commits start with these digits.
+    #[error("several commits start with {prefix}; give more digits")]
+    #[non_exhaustive]
+    AmbiguousRevision { prefix: String },
+
+    /// No branch has this name.
+    #[error("there is no branch {name:?}{}", suggestion(.nearest))]
+    #[non_exhaustive]
+    NoSuchBranch { name: String, nearest: Option<String> },
+
+    /// No tag has this name.
+    #[error("there is no tag {name:?}{}", suggestion(.nearest))]
+    #[non_exhaustive]
+    NoSuchTag { name: String, nearest: Option<String> },
+
+    /// A branch or tag has this name already.
+    #[error("a branch or tag is already called {name:?}; delete it, or choose another name")]
+    #[non_exhaustive]
+    NameTaken { name: String },
+
+    /// A name or message cannot be used.
+    #[error("cannot use {text:?}: {reason}")]
+    #[non_exhaustive]
+    InvalidText { text: String, reason: &'static str },
+
+    /// A merge, pull or revert needs decisions. The branch is unchanged.
+    #[error("{}", crate::conflict::summary(.0))]
+    Conflicts(Vec<Conflict>),
+
+    /// The operation needs commits that pruning has removed.
+    #[error("{needed} has been pruned; use a clone that still has it, or clone the store afresh")]
+    #[non_exhaustive]
+    Pruned { needed: String },
+
+    /// Two stores do not descend from one root.
+    #[error("{ours} and {theirs} have no common root; only clones of one store can be synced")]
+    #[non_exhaustive]
+    Unrelated { ours: String, theirs: String },
+
+    /// A push would lose the other side's commits.
+    #[error("branch {branch:?} of {location} has commits that this store lacks; pull first")]
+    #[non_exhaustive]
+    Diverged { branch: String, location: String },
+
+    /// A standalone `.bag` file could not be read or written.
+    #[error(transparent)]
+    Bag(#[from] crate::bag::ValueError),
+
+    /// A Pippin repository could not be read or written.
+    #[error(transparent)]
+    Pippin(#[from] pippin::Error),
+}
+
+fn suggestion(nearest: &Option<String>) -> String {
+    nearest.as_ref().map(|name| format!("; did you mean {name:?}?")).unwrap_or_default()
+}
+
+/// The known name that `name` is most likely a slip for.
+pub(crate) fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<String> {
+    let name: String = name.to_lowercase().chars().take(256).collect();
+    let score = |other: &'a str| (strsim::jaro_winkler(&name, &other.to_lowercase()), other);
+    let best = known.into_iter().map(score).max_by(|a, b| a.0.total_cmp(&b.0))?;
+    (best.0 > 0.7).then(|| best.1.to_owned())
+}
+
+impl Error {
+    /// A lost race is the only I/O error that has a meaning of its own.
+    #[cold]
+    pub(crate) fn io(action: &'static str, file: impl Into<String>, error: io::Error) -> Self {
+        match error.kind() {
+            io::ErrorKind::AlreadyExists => Self::Raced,
+            _ => Self::Io { action, file: file.into(), error },
+        }
+    }
+
+    #[cold]
+    pub(crate) fn damaged(file: impl Into<String>, offset: u64, problem: impl ToString) -> Self {
+        Self::Damaged { file: file.into(), offset, problem: problem.to_string() }
+    }
+
+    pub(crate) fn check_size(
+        size: usize,
+        limit: usize,
+        what: impl FnOnce() -> String,
+    ) -> Result<()> {
+        if size > limit { Err(Self::TooLarge { what: what(), size, limit }) } else { Ok(()) }
+    }
+
+    pub(crate) fn is_damage(&self) -> bool {
+        matches!(self, Self::Damaged { .. })
+    }
+
+    /// Whether a file was removed or cut while it was being read.
+    pub(crate) fn is_vanished(&self) -> bool {
+        use io::ErrorKind::{NotFound, UnexpectedEof};
+        matches!(self, Self::Io { error, .. } if matches!(error.kind(), NotFound | UnexpectedEof))
+    }
+}

@@ -1,0 +1,182 @@
+//! The ways to name a commit.
+
+use std::fmt;
+use std::sync::Arc;
+use std::time::SystemTime;
+
+use super::{Commit, CommitId};
+use crate::codec::ByteRange;
+use crate::error::{self, Error, Result};
+use crate::ledger::Ledger;
+use crate::log::CommitInfo;
+use crate::pippin::Sum;
+use crate::schema::TimeKind;
+use crate::value::Time;
+
+const MIN_PREFIX: usize = 4;
+
+/// Names a commit. It is made from a [`CommitId`], a [`SystemTime`], or text:
+///
+/// | Text | Commit |
+/// |---|---|
+/// | `draft`, `v1` | the head of a branch, or a tag |
+/// | `HEAD` | the head of the handle's branch |
+/// | `3fa9c2` | the one whose id starts with these digits, at least four |
+/// | `2026-03-01T12:00:00Z`, `2026-03-01` | the last on the handle's branch by then; a date is its start in UTC |
+/// | `draft@2026-03-01` | the same on another branch |
+/// | `main~3` | three first parents back |
+/// | `main^2` | the second parent of a merge |
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Revision(Form);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+enum Form {
+    Id(CommitId),
+    Text(String),
+}
+
+impl From<CommitId> for Revision {
+    fn from(id: CommitId) -> Self {
+        Self(Form::Id(id))
+    }
+}
+
+impl From<&Commit> for Revision {
+    fn from(commit: &Commit) -> Self {
+        commit.id.into()
+    }
+}
+
+impl From<String> for Revision {
+    fn from(text: String) -> Self {
+        Self(Form::Text(text))
+    }
+}
+
+impl From<&str> for Revision {
+    fn from(text: &str) -> Self {
+        text.to_owned().into()
+    }
+}
+
+impl From<&String> for Revision {
+    fn from(text: &String) -> Self {
+        text.clone().into()
+    }
+}
+
+impl From<&Revision> for Revision {
+    fn from(revision: &Revision) -> Self {
+        revision.clone()
+    }
+}
+
+impl From<SystemTime> for Revision {
+    fn from(time: SystemTime) -> Self {
+        format!("HEAD@{}", Time::from(time)).into()
+    }
+}
+
+impl fmt::Display for Revision {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.0 {
+            Form::Id(id) => write!(f, "{id:.12}"),
+            Form::Text(text) => f.write_str(text),
+        }
+    }
+}
+
+impl Revision {
+    pub(crate) fn resolve(&self, ledger: &Ledger, branch: &str) -> Result<Arc<CommitInfo>> {
+        let found = match &self.0 {
+            Form::Id(id) => ledger.find(id.0)?,
+            Form::Text(text) => resolve_text(ledger, branch, text)?,
+        };
+        match found {
+            Some(commit) => Ok(commit),
+            None => {
+                let (revision, refs) = (self.to_string(), ledger.refs()?);
+                let names = refs.iter().map(|(_, name, _)| name);
+                let nearest = error::nearest(
+                    &revision,
+                    names.filter(|name| !revision.starts_with(&format!("{name}~"))),
+                );
+                Err(Error::UnknownRevision { revision, nearest })
+            }
+        }
+    }
+}
+
+type Found = Result<Option<Arc<CommitInfo>>>;
+
+fn resolve_text(ledger: &Ledger, branch: &str, text: &str) -> Found {
+    let (start, mut steps) = text.split_at(text.find(['~', '^']).unwrap_or(text.len()));
+    let mut commit = match start.split_once('@') {
+        Some((name, time)) => as_of(ledger, named(ledger, branch, name)?, time)?,
+        None => match named(ledger, branch, start)? {
+            None => as_of(ledger, named(ledger, branch, "HEAD")?, start)?,
+            found => found,
+        },
+    };
+    while let (Some(child), Some((operator, rest))) = (&commit, steps.split_at_checked(1)) {
+        let (digits, rest) = rest.split_at(rest.find(['~', '^']).unwrap_or(rest.len()));
+        let Ok(count) = (if digits.is_empty() { Ok(1) } else { digits.parse::<usize>() }) else {
+            return Ok(None);
+        };
+        commit = if operator == "~" {
+            ancestor(ledger, child, count)?
+        } else {
+            parent(ledger, child, count)?
+        };
+        steps = rest;
+    }
+    Ok(commit)
+}
+
+fn named(ledger: &Ledger, branch: &str, name: &str) -> Found {
+    match ledger.refs()?.find(name) {
+        Some(id) => ledger.commit(id).map(Some),
+        None if name == "HEAD" => ledger.commit(ledger.head(branch)?).map(Some),
+        None => by_prefix(ledger, name),
+    }
+}
+
+fn by_prefix(ledger: &Ledger, prefix: &str) -> Found {
+    let padded = |digit: &str| {
+        [prefix, &digit.repeat((2 * Sum::LEN).saturating_sub(prefix.len()))].concat().parse::<Sum>()
+    };
+    let (Ok(first), Ok(last), MIN_PREFIX..) = (padded("0"), padded("f"), prefix.len()) else {
+        return Ok(None);
+    };
+    let end = ByteRange::only(last.as_bytes().to_vec()).end;
+    let mut commits = ledger.commits(&ByteRange { start: first.as_bytes().to_vec(), end })?;
+    if commits.len() > 1 {
+        return Err(Error::AmbiguousRevision { prefix: prefix.into() });
+    }
+    Ok(commits.pop())
+}
+
+fn as_of(ledger: &Ledger, mut commit: Option<Arc<CommitInfo>>, time: &str) -> Found {
+    let parse = |text: &str| Time::parse(TimeKind::Timestamp, text);
+    let Some(time) = parse(time).or_else(|| parse(&format!("{time}T00:00:00Z"))) else {
+        return Ok(None);
+    };
+    while let Some(later) = commit.as_ref().filter(|commit| i128::from(commit.time) > time.whole) {
+        commit = ledger.first_parent(later)?;
+    }
+    Ok(commit)
+}
+
+fn ancestor(ledger: &Ledger, commit: &Arc<CommitInfo>, generations: usize) -> Found {
+    let mut commit = Arc::clone(commit);
+    for _ in 0..generations {
+        let Some(parent) = ledger.first_parent(&commit)? else { return Ok(None) };
+        commit = parent;
+    }
+    Ok(Some(commit))
+}
+
+fn parent(ledger: &Ledger, commit: &CommitInfo, number: usize) -> Found {
+    let id = number.checked_sub(1).and_then(|position| commit.parents.get(position));
+    id.map(|&id| ledger.required_parent(commit, id)).transpose()
+}

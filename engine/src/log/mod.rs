@@ -1,0 +1,19 @@
+//! The truth of a store: a Pippin root snapshot and commit logs.
+
+mod commit;
+mod file;
+mod frame;
+mod label;
+mod names;
+mod refs;
+mod scan;
+mod tip;
+
+pub(crate) use commit::{CommitInfo, Entry, Place};
+pub(crate) use file::{Draft, Log};
+pub(crate) use frame::Action;
+pub(crate) use label::{Identity, Label, now};
+pub(crate) use names::{Listing, Name, keep};
+pub(crate) use refs::{MAIN, RefKind, Refs, check_name};
+pub(crate) use scan::{Ending, Scan, Step};
+pub(crate) use tip::{Position, Tip};

@@ -1,0 +1,70 @@
+//! Element ids, and the hash table that leads from them to rows.
+//!
+//! An id, read as a fraction of the table, picks a page and a 24-bit fingerprint within it. A page
+//! is a sorted list of little-endian words, each a fingerprint above a 40-bit address.
+
+use sha2::{Digest, Sha256};
+
+use super::block::Address;
+use super::pages::MemoryPages;
+use crate::parallel;
+
+const ADDRESS_BITS: u32 = 40;
+const FINGERPRINT_BITS: u32 = 64 - ADDRESS_BITS;
+const IDS_PER_PAGE: usize = 256;
+
+/// Derives element ids from tables and keys, so that replicas agree on them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct IdHasher {
+    /// Less than 64 only in tests of collisions.
+    pub bits: u8,
+}
+
+impl IdHasher {
+    #[inline]
+    pub fn id(self, table: u32, key: &[u8]) -> u64 {
+        let digest = Sha256::new().chain_update(table.to_be_bytes()).chain_update(key).finalize();
+        let id = digest.first_chunk().map_or(0, |&start| u64::from_be_bytes(start));
+        id & !u64::MAX.unbounded_shr(self.bits.into())
+    }
+}
+
+/// The page and the fingerprint of an id.
+#[inline]
+pub(super) fn locate(id: u64, page_count: u64) -> (u64, u64) {
+    let scaled = u128::from(id) * u128::from(page_count);
+    ((scaled >> 64) as u64, scaled as u64 >> ADDRESS_BITS)
+}
+
+pub(super) fn build(mut rows: Vec<(u64, Address)>) -> MemoryPages {
+    parallel::sort_by(&mut rows, Ord::cmp);
+    let page_count = rows.len().div_ceil(IDS_PER_PAGE) as u64;
+    let (mut pages, mut page) = (MemoryPages::default(), Vec::new());
+    let mut rows = rows.iter().map(|&(id, address)| (locate(id, page_count), address)).peekable();
+    for number in 0..page_count {
+        while let Some(((_, fingerprint), address)) = rows.next_if(|row| row.0.0 == number) {
+            page.extend_from_slice(&(fingerprint << ADDRESS_BITS | address).to_le_bytes());
+        }
+        pages.push(&[], &page);
+        page.clear();
+    }
+    pages
+}
+
+/// The address of the row with this fingerprint that follows `skip` others, and whether more do.
+#[inline]
+pub(super) fn candidate(page: &[u8], fingerprint: u64, skip: usize) -> Option<(Address, bool)> {
+    let (words, _) = page.as_chunks();
+    let at = |slot: usize| words.get(slot).map(|&word| u64::from_le_bytes(word) >> ADDRESS_BITS);
+    // Fingerprints are spread evenly, so this guess is off by a cache line or so.
+    let mut slot = ((fingerprint * words.len() as u64) >> FINGERPRINT_BITS) as usize;
+    while slot > 0 && at(slot - 1) >= Some(fingerprint) {
+        slot -= 1;
+    }
+    while at(slot)? < fingerprint {
+        slot += 1;
+    }
+    slot += skip;
+    let address = u64::from_le_bytes(*words.get(slot)?) & ((1 << ADDRESS_BITS) - 1);
+    (at(slot)? == fingerprint).then(|| (address, at(slot + 1) == Some(fingerprint)))
+}

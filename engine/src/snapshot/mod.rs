@@ -1,0 +1,13 @@
+//! Append-only `.bag` files that save replaying the logs.
+//!
+//! Each append adds segments, a [`Manifest`] that says what they mean, and a trailer of fixed size
+//! that leads to the manifest.
+
+mod catalog;
+mod file;
+mod manifest;
+mod trailer;
+
+pub(crate) use catalog::{Catalog, CatalogEdit, Checkpoint, Counts, Known, SegmentRef};
+pub(crate) use file::{Snapshot, SnapshotFile};
+pub(crate) use manifest::Manifest;

@@ -1,0 +1,80 @@
+//! Reading a table from its stored schema.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::{Distinct, Range, Records, decode};
+use crate::codec::ByteRange;
+use crate::error::Result;
+use crate::index::{Matches, Target};
+use crate::query::Query;
+use crate::row::Row;
+use crate::schema::Schema;
+use crate::state::State;
+use crate::value::{self, Value};
+
+/// One table of a view, read without its Rust type. Made by [`View::table`](crate::View::table).
+///
+/// Queries name indexes by [`Column`](crate::query::Column).
+#[derive(Clone)]
+pub struct Table(Target);
+
+impl Table {
+    pub(super) fn new(state: &Arc<State>, schema: &Schema) -> Result<Self> {
+        Target::new(state, schema).map(Self)
+    }
+
+    /// The table's name.
+    pub fn name(&self) -> &str {
+        self.schema().table()
+    }
+
+    /// Its current record type, key and indexes.
+    pub fn schema(&self) -> &Schema {
+        &self.0.schema
+    }
+
+    /// How many records it has. This reads none of them.
+    pub fn len(&self) -> Result<u64> {
+        self.0.state.len(self.schema().table_id())
+    }
+
+    /// Whether it has no records.
+    pub fn is_empty(&self) -> Result<bool> {
+        Ok(self.len()? == 0)
+    }
+
+    /// The record with this key. A key of several fields is a list.
+    pub fn get(&self, key: &Value) -> Result<Option<Row>> {
+        let mut bytes = Vec::new();
+        value::encode_key(self.schema(), key, &mut bytes)?;
+        let row = self.0.state.stack.get(self.schema().table_id(), &bytes)?;
+        row.map(|row| decode::row(&self.0.state, &row)).transpose()
+    }
+
+    /// Every record, in the order of the keys.
+    pub fn rows(&self) -> Result<Range<Row>> {
+        Ok(Range::new(&self.0.state, self.schema().table_id(), ByteRange::default(), decode::row))
+    }
+
+    /// The records that match a query.
+    pub fn find(&self, query: Query<Row>) -> Result<Records<Row>> {
+        Records::new(self.0.clone(), query.plan(self.schema())?, decode::row)
+    }
+
+    /// How many records match a query, without decoding them.
+    pub fn count(&self, query: Query<Row>) -> Result<u64> {
+        Matches::count(self.0.clone(), query.plan(self.schema())?)
+    }
+
+    /// The values of an index in order, each with how many records have it.
+    pub fn distinct(&self, index: &str) -> Result<Distinct<Value>> {
+        Distinct::new(self.0.clone(), index, value::decode_term)
+    }
+}
+
+impl fmt::Debug for Table {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Table").field(self.schema()).finish()
+    }
+}

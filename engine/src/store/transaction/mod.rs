@@ -1,0 +1,183 @@
+//! Changing a branch.
+
+mod reads;
+
+use std::fmt;
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+
+use super::{Store, decode};
+use crate::codec::{self, AsKey, Record};
+use crate::error::{Error, Result};
+use crate::history::{self, CommitId};
+use crate::ledger::Writer;
+use crate::log::CommitInfo;
+use crate::schema::Schema;
+use crate::state::Edit;
+use crate::tables;
+use crate::value::{self, Value};
+
+/// Changes that become one commit, or nothing. Dropping it abandons them.
+///
+/// It has every read of a [`View`](crate::View), and sees its own writes through each. It may be
+/// larger than memory. Other writers wait until it ends, and readers never do.
+#[must_use = "a transaction does nothing unless it is committed"]
+pub struct Transaction {
+    /// Reading sorts and indexes the changes so far.
+    edit: Mutex<Edit>,
+    head: Arc<CommitInfo>,
+    key: Vec<u8>,
+    value: Vec<u8>,
+    writer: Writer,
+    /// Dropped after the writer, since closing the store needs the turn to write.
+    store: Store,
+}
+
+impl Transaction {
+    pub(super) fn begin(store: Store) -> Result<Self> {
+        let writer = store.writer()?;
+        let head = writer.ledger.commit(writer.ledger.head(&store.branch)?)?;
+        let edit = Edit::new(writer.ledger.state(head.id)?, &writer.context().spill)?.into();
+        Ok(Self { edit, head, key: Vec::new(), value: Vec::new(), writer, store })
+    }
+
+    /// Adds a record, or replaces the one with its key.
+    ///
+    /// Fields of the old record that `T` lacks, because a newer program wrote it, are kept. Unique
+    /// indexes are checked at the commit, so records can trade values.
+    pub fn put<T: Record>(&mut self, record: &T) -> Result<()> {
+        let schema = self.encode(record)?;
+        self.edit.get_mut().put(schema, &self.key, &self.value)
+    }
+
+    /// Adds a record, or fails with [`Error::DuplicateKey`] if its key is taken.
+    pub fn insert<T: Record>(&mut self, record: &T) -> Result<()> {
+        let schema = self.encode(record)?;
+        if self.edit.get_mut().get(schema.table_id(), &self.key)?.is_some() {
+            let key = value::decode_key(schema, &self.key)?;
+            return Err(Error::DuplicateKey { table: schema.table().into(), key });
+        }
+        self.edit.get_mut().put(schema, &self.key, &self.value)
+    }
+
+    fn encode<T: Record>(&mut self, record: &T) -> Result<&'static Schema> {
+        let schema = T::schema()?;
+        self.key.clear();
+        self.value.clear();
+        record.write_key(&mut self.key);
+        codec::encode(record, &mut self.value).map_err(|error| error.in_table(schema.table()))?;
+        Ok(schema)
+    }
+
+    /// Removes the record with this key, and tells whether there was one.
+    pub fn remove<T: Record>(&mut self, key: impl AsKey<T::Key>) -> Result<bool> {
+        self.edit.get_mut().remove(T::schema()?.table_id(), &decode::key_bytes(key))
+    }
+
+    /// Like [`put`](Self::put), for a table that exists, without its Rust type.
+    pub fn put_value(&mut self, table: &str, record: &Value) -> Result<()> {
+        let versions = Arc::clone(tables::named(self.edit.get_mut().tables(), table)?);
+        self.key.clear();
+        self.value.clear();
+        let mut encode = |schema| value::encode(schema, record, &mut self.value);
+        let schema = match encode(&versions.current) {
+            Ok(()) => &versions.current,
+            // It may be a record that was read with fields that the current version lacks.
+            Err(error) if matches!(error.kind(), crate::schema::ErrorKind::UnknownName { .. }) => {
+                versions.all.values().find(|schema| encode(schema).is_ok()).ok_or(error)?
+            }
+            Err(error) => return Err(error.into()),
+        };
+        value::key_of(schema, &self.value, &mut self.key)?;
+        let edit = self.edit.get_mut();
+        match *schema == versions.current {
+            true => edit.put(schema, &self.key, &self.value),
+            false => edit.put_as_is(schema, &self.key, &self.value),
+        }
+    }
+
+    /// Like [`remove`](Self::remove), without the table's Rust type.
+    pub fn remove_value(&mut self, table: &str, key: &Value) -> Result<bool> {
+        let edit = self.edit.get_mut();
+        let (schema, mut bytes) =
+            (tables::named(edit.tables(), table)?.current.clone(), Vec::new());
+        value::encode_key(&schema, key, &mut bytes)?;
+        edit.remove(schema.table_id(), &bytes)
+    }
+
+    /// Creates the table of `T`, or makes `T` its current version, without writing a record.
+    ///
+    /// The commit builds the indexes that `T` adds and drops those that it lacks.
+    pub fn define<T: Record>(&mut self) -> Result<()> {
+        self.define_schema(T::schema()?)
+    }
+
+    /// Like [`define`](Self::define), for a schema that was built by hand.
+    pub fn define_schema(&mut self, schema: &Schema) -> Result<()> {
+        if schema.key_fields().is_empty() || schema.table().is_empty() {
+            return Err(crate::schema::Error::invalid("a table needs a name and a key").into());
+        }
+        self.edit.get_mut().define(schema)
+    }
+
+    /// Removes a table with all its records. Earlier commits keep it.
+    pub fn remove_table(&mut self, table: &str) -> Result<()> {
+        let edit = self.edit.get_mut();
+        edit.remove_table(tables::named(edit.tables(), table)?.current.table_id())
+    }
+
+    /// Replaces the table of `Old` by one of `New`, for a change that records cannot follow by
+    /// themselves. It returns how many it converted, and changes nothing if it fails.
+    ///
+    /// The two may differ in any way, in their keys and table names too.
+    pub fn migrate<Old: Record, New: Record>(
+        &mut self,
+        mut convert: impl FnMut(Old) -> New,
+    ) -> Result<u64> {
+        let mut records = self.iter::<Old>()?;
+        let before = self.edit.get_mut().clone();
+        let mut migrate = || {
+            self.edit.get_mut().remove_table(Old::schema()?.table_id())?;
+            self.define::<New>()?;
+            records.try_fold(0, |count, old| self.insert(&convert(old?)).map(|()| count + 1))
+        };
+        migrate().inspect_err(|_| *self.edit.get_mut() = before)
+    }
+
+    /// Commits the changes, durably, and returns the branch's new head. If nothing has changed
+    /// there is no commit, and that is the old head.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NotUnique`] or [`Error::Raced`], after which nothing has been written. After an
+    /// [`Error::Io`] the commit is either whole or absent.
+    pub fn commit(mut self, message: impl AsRef<str>) -> Result<CommitId> {
+        let onto = (&*self.store.branch, &*self.head);
+        history::record(&mut self.writer, onto, None, self.edit.get_mut(), message.as_ref())
+            .map(CommitId)
+    }
+
+    /// Like [`commit`](Self::commit), but if another writer has committed first, puts the same
+    /// writes on top. That suits work that depends on nothing it has read, such as an import.
+    pub fn commit_rebasing(mut self, message: impl AsRef<str>) -> Result<CommitId> {
+        let (branch, edit, head) = (&*self.store.branch, self.edit.get_mut(), &mut self.head);
+        self.writer.racing(|writer| {
+            let latest = writer.ledger.head(branch)?;
+            if latest != head.id {
+                *edit = edit.rebased(writer.ledger.state(latest)?, &writer.context().spill)?;
+                *head = writer.ledger.commit(latest)?;
+            }
+            history::record(writer, (branch, head), None, edit, message.as_ref()).map(CommitId)
+        })
+    }
+}
+
+impl fmt::Debug for Transaction {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Transaction")
+            .field("store", &self.store)
+            .field("head", &self.head.id)
+            .finish_non_exhaustive()
+    }
+}
