@@ -7,6 +7,7 @@ mod attributes;
 mod key_order;
 mod object_graphs;
 mod optional_types;
+mod queries;
 mod standalone_files;
 mod std_types;
 mod support;
