@@ -46,6 +46,17 @@ impl Versions {
     }
 }
 
+/// The id of the table of `schema`, unless that is stored under another key.
+#[inline]
+pub(crate) fn id_for(tables: &Tables, schema: &Schema) -> Result<u32> {
+    match tables.get(&schema.table_id()) {
+        Some(versions) if !versions.all.contains_key(&schema.id()) => {
+            crate::value::check_same_key(&versions.current, schema).map(|()| schema.table_id())
+        }
+        _ => Ok(schema.table_id()),
+    }
+}
+
 /// Fails unless every record of `stored` converts to `wanted`.
 pub(crate) fn check_readable(stored: &Schema, wanted: &Schema) -> Result<()> {
     if Conversion::new(stored, wanted)?.is_total() {

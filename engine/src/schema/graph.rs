@@ -48,10 +48,6 @@ impl TypeGraph {
         &self.types
     }
 
-    pub(crate) fn has_pointers(&self) -> bool {
-        self.holds_pointers(Self::ROOT)
-    }
-
     /// Whether lists and arrays of this type are byte strings.
     #[inline]
     pub(crate) fn is_byte(&self, item: TypeRef) -> bool {

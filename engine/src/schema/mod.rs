@@ -22,8 +22,6 @@
 //! # Ok::<(), pipbag::schema::Error>(())
 //! ```
 
-#![allow(dead_code)]
-
 mod builder;
 pub(crate) mod display;
 mod error;

@@ -60,12 +60,15 @@ impl View {
     /// The record with this key.
     pub fn get<T: Record>(&self, key: impl AsKey<T::Key>) -> Result<Option<T>> {
         let row = self.state.stack.get(T::schema()?.table_id(), &decode::key_bytes(key))?;
-        row.map(|row| decode::record(&self.state, &row)).transpose()
+        match row {
+            Some(row) => decode::record(&self.state, &row).map(Some),
+            None => self.table_id::<T>().map(|_| None),
+        }
     }
 
     /// Whether a record has this key.
     pub fn contains<T: Record>(&self, key: impl AsKey<T::Key>) -> Result<bool> {
-        Ok(self.state.stack.get(T::schema()?.table_id(), &decode::key_bytes(key))?.is_some())
+        Ok(self.state.stack.get(self.table_id::<T>()?, &decode::key_bytes(key))?.is_some())
     }
 
     /// How many records the table has. This reads none of them.
@@ -89,12 +92,12 @@ impl View {
     }
 
     fn between<T: Record>(&self, keys: ByteRange) -> Result<Range<T>> {
-        Ok(Range::new(&self.state, T::schema()?.table_id(), keys, decode::record))
+        Ok(Range::new(&self.state, self.table_id::<T>()?, keys, decode::record))
     }
 
     /// The keys that lie in a range, without decoding their records.
     pub fn keys<T: Record>(&self, keys: impl KeyRange<T::Key>) -> Result<Range<T::Key>> {
-        Ok(Range::new(&self.state, T::schema()?.table_id(), keys.byte_range(), decode::key::<T>))
+        Ok(Range::new(&self.state, self.table_id::<T>()?, keys.byte_range(), decode::key::<T>))
     }
 
     /// The records that match a query.
@@ -120,7 +123,12 @@ impl View {
         Distinct::new(self.target::<T>()?, index.name(), |_, _, term| codec::decode_key(term))
     }
 
+    fn table_id<T: Record>(&self) -> Result<u32> {
+        Ok(crate::tables::id_for(self.state.tables()?, T::schema()?)?)
+    }
+
     fn target<T: Record>(&self) -> Result<Target> {
+        self.table_id::<T>()?;
         Target::new(&self.state, T::schema()?)
     }
 

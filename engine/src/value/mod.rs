@@ -23,8 +23,6 @@
 //! # Ok::<(), pipbag::schema::Error>(())
 //! ```
 
-#![allow(dead_code, unused_imports)]
-
 mod coerce;
 mod combine;
 mod convert;
@@ -46,10 +44,11 @@ mod worklist;
 pub(crate) use combine::Carry;
 pub use combine::{Merged, Side, carry_over, merge, merge_schemas};
 pub use convert::Conversion;
+pub(crate) use convert::check_same_key;
 pub use diff::{FieldChange, diff};
 pub use indexer::{Indexer, Scratch};
 pub use key::{decode_key, decode_term, encode_key, encode_term, key_of};
-pub(crate) use key::{encode_key_prefix, encode_term_prefix, fold_case, fold_term, term_has_none};
+pub(crate) use key::{encode_term_prefix, fold_case, fold_term, term_has_none};
 pub(crate) use layout::skip_value as skip;
 pub use model::Value;
 pub(crate) use scalar::path_bytes;

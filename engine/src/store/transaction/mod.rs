@@ -72,7 +72,8 @@ impl Transaction {
 
     /// Removes the record with this key, and tells whether there was one.
     pub fn remove<T: Record>(&mut self, key: impl AsKey<T::Key>) -> Result<bool> {
-        self.edit.get_mut().remove(T::schema()?.table_id(), &decode::key_bytes(key))
+        let edit = self.edit.get_mut();
+        edit.remove(tables::id_for(edit.tables(), T::schema()?)?, &decode::key_bytes(key))
     }
 
     /// Like [`put`](Self::put), for a table that exists, without its Rust type.

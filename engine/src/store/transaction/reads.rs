@@ -6,6 +6,7 @@ use crate::error::Result;
 use crate::history::CommitId;
 use crate::query::{Index, Query};
 use crate::store::{Distinct, Range, Records, Table, View, decode};
+use crate::tables;
 
 /// Iterators show the records as of the call that made them, so a loop over one may write.
 impl Transaction {
@@ -17,13 +18,16 @@ impl Transaction {
     /// See [`View::get`].
     pub fn get<T: Record>(&self, key: impl AsKey<T::Key>) -> Result<Option<T>> {
         let mut edit = self.edit.lock();
-        let row = edit.get(T::schema()?.table_id(), &decode::key_bytes(key))?;
+        let table = tables::id_for(edit.tables(), T::schema()?)?;
+        let row = edit.get(table, &decode::key_bytes(key))?;
         row.map(|row| decode::record_in(|| Ok(edit.tables()), &row)).transpose()
     }
 
     /// See [`View::contains`].
     pub fn contains<T: Record>(&self, key: impl AsKey<T::Key>) -> Result<bool> {
-        Ok(self.edit.lock().get(T::schema()?.table_id(), &decode::key_bytes(key))?.is_some())
+        let mut edit = self.edit.lock();
+        let table = tables::id_for(edit.tables(), T::schema()?)?;
+        Ok(edit.get(table, &decode::key_bytes(key))?.is_some())
     }
 
     /// See [`View::len`]. This looks up each key that the transaction has written.

@@ -8,8 +8,8 @@ use std::iter::zip;
 pub(super) use plan::{Plan, Typed};
 
 use super::append;
-use crate::schema::matching::same_key_bytes;
-use crate::schema::{ErrorKind, Result, Schema, TypeGraph};
+use crate::schema::matching::{Member, same_key_bytes};
+use crate::schema::{Error, ErrorKind, Name, Result, Schema, TypeGraph};
 
 /// Rewrites records from one version of a schema to another.
 ///
@@ -27,8 +27,7 @@ impl Conversion {
     pub fn new(from: &Schema, to: &Schema) -> Result<Self> {
         let conversion = Self::ignoring_keys(from, to)?;
         if !conversion.keeps_key_bytes() {
-            let changed = ErrorKind::KeyChanged { stored: key_text(from), wanted: key_text(to) };
-            return Err(crate::schema::Error::from(changed).in_table(to.table()));
+            return Err(key_changed(from, to));
         }
         Ok(conversion)
     }
@@ -74,17 +73,43 @@ impl Conversion {
 
     fn keeps_key_bytes(&self) -> bool {
         let (from, to) = (self.from.key(), self.to.key());
-        let same_bytes = |(&a, &b)| same_key_bytes((self.from.types(), a), (self.to.types(), b));
+
         let same_fields = |(positions, mapping): (_, &Option<plan::Mapping>)| {
             let Some(mapping) = mapping else { return true };
             let source = |&at: &usize| mapping.sources[at].map(|source| source.position);
             let wanted = to.positions[mapping.variant].iter().flatten();
             &wanted.map(source).collect::<Option<Vec<_>>>() == positions
         };
-        from.parts.len() == to.parts.len()
-            && zip(&from.parts, &to.parts).all(same_bytes)
+        same_key_types(&self.from, &self.to)
             && zip(&from.positions, self.plan.root_mappings()).all(same_fields)
     }
+}
+
+/// Fails if the keys of one version would find the wrong records of another. Unlike a
+/// [`Conversion`], it looks at no other field.
+pub(crate) fn check_same_key<'a>(stored: &'a Schema, wanted: &'a Schema) -> Result<()> {
+    let field =
+        |schema: &'a Schema, name: &str| schema.fields().into_iter().find(|f| f.name() == name);
+    let same_field = |(a, b): (&Name, &Name)| {
+        a == b || field(stored, a).zip(field(wanted, b)).is_some_and(|(a, b)| a.shares_a_name(b))
+    };
+    let same_fields = zip(stored.key_fields(), wanted.key_fields()).all(same_field);
+    if same_fields && same_key_types(stored, wanted) {
+        Ok(())
+    } else {
+        Err(key_changed(stored, wanted))
+    }
+}
+
+fn same_key_types(from: &Schema, to: &Schema) -> bool {
+    let same_bytes = |(&a, &b)| same_key_bytes((from.types(), a), (to.types(), b));
+    from.key().parts.len() == to.key().parts.len()
+        && zip(&from.key().parts, &to.key().parts).all(same_bytes)
+}
+
+fn key_changed(from: &Schema, to: &Schema) -> Error {
+    Error::from(ErrorKind::KeyChanged { stored: key_text(from), wanted: key_text(to) })
+        .in_table(to.table())
 }
 
 fn root(schema: &Schema) -> Typed<'_> {

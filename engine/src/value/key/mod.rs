@@ -51,12 +51,7 @@ pub fn decode_term(schema: &Schema, index: &IndexDef, term: &[u8]) -> Result<Val
     Parts::of_index(schema, index)?.decode(term).map_err(|error| error.in_table(schema.table()))
 }
 
-/// Appends the bytes that start all keys with these leading parts, or with this start of a text.
-pub(crate) fn encode_key_prefix(schema: &Schema, prefix: &Value, out: &mut Vec<u8>) -> Result<()> {
-    append(schema, out, |out| Parts::of_key(schema).encode_prefix(prefix, out))
-}
-
-/// As [`encode_key_prefix`], for the terms of an index.
+/// Appends the bytes that start all terms with these leading parts, or with this start of a text.
 pub(crate) fn encode_term_prefix(
     schema: &Schema,
     index: &IndexDef,
