@@ -103,6 +103,9 @@ pub(crate) trait Pooled: Sized {
     fn from_entry(entry: &Entry) -> Option<Self>;
 
     fn to_entry(&self) -> Entry;
+
+    /// The same as [`Entry::address`].
+    fn address(&self) -> usize;
 }
 
 macro_rules! pooled {
@@ -116,6 +119,10 @@ macro_rules! pooled {
 
             fn to_entry(&self) -> Entry {
                 Entry::$variant(Arc::clone(self))
+            }
+
+            fn address(&self) -> usize {
+                Arc::as_ptr(self).addr()
             }
         }
     )*};

@@ -6,16 +6,16 @@ use super::input::Input;
 use super::pool::Pool;
 use crate::bgv::limits::{MAX_GRAPH_DEPTH, MAX_GROUP_DEPTH, MAX_RECORD_ITEMS};
 use crate::bgv::wire::{LONG_COUNT, record, since};
-use crate::bgv::{Error, ErrorKind, Group, MAGIC, Record, Result, Text, Title, Value, Version};
+use crate::bgv::{Error, ErrorKind, Group, MAGIC, Result, Text, Title, Value, Version};
 
 /// The most items for which room is made before they have been read.
 const MAX_PRESIZED_ITEMS: usize = 1024;
 
-/// Parses a plain dump, leaving the contents of each graph to its caller.
+/// Parses a plain dump, leaving the contents of each record to its caller.
 pub(crate) struct Decoder<R> {
     pub input: Input<R>,
     pub pool: Pool,
-    pub(super) version: Version,
+    pub version: Version,
     /// The language of the last source location; the next one nearly always has the same.
     pub(super) language: Text,
     open_groups: usize,
@@ -23,11 +23,13 @@ pub(crate) struct Decoder<R> {
     items_left: usize,
 }
 
+/// The start of a record. The caller must read the rest.
 pub(crate) enum Step {
-    /// Any record but a graph.
-    Record(Record),
-    /// The start of a graph. The caller must read or skip the rest.
-    Graph(Title),
+    Header(Version),
+    Document,
+    BeginGroup,
+    EndGroup,
+    Graph,
 }
 
 impl<R: Read> Decoder<R> {
@@ -52,25 +54,32 @@ impl<R: Read> Decoder<R> {
             return Err(self.input.error(ErrorKind::NotBgv));
         }
         self.items_left = MAX_RECORD_ITEMS;
-        let record = match self.input.u8()? {
-            record::GRAPH => return Ok(Some(Step::Graph(self.title()?))),
-            record::BEGIN_GROUP => Record::BeginGroup(self.group()?),
+        let step = match self.input.u8()? {
+            record::GRAPH => Step::Graph,
+            record::BEGIN_GROUP if self.open_groups == MAX_GROUP_DEPTH => {
+                let kind = ErrorKind::too_large("nested groups", MAX_GROUP_DEPTH);
+                return Err(self.input.error(kind));
+            }
+            record::BEGIN_GROUP => {
+                self.open_groups += 1;
+                Step::BeginGroup
+            }
             record::END_GROUP => {
                 let unmatched =
                     || Error::new(ErrorKind::UnmatchedEndGroup, self.input.offset() - 1);
                 self.open_groups = self.open_groups.checked_sub(1).ok_or_else(unmatched)?;
-                Record::EndGroup
+                Step::EndGroup
             }
             record::DOCUMENT => {
                 self.require_version(since::DOCUMENTS, "document properties")?;
-                Record::Document(self.properties()?)
+                Step::Document
             }
             record::HEADER if MAGIC[1..].starts_with(self.input.peek(MAGIC.len() - 1)) => {
-                Record::Header(self.header()?)
+                Step::Header(self.header()?)
             }
             other => return Err(self.input.invalid("record tag", other, 1)),
         };
-        Ok(Some(Step::Record(record)))
+        Ok(Some(step))
     }
 
     fn header(&mut self) -> Result<Version> {
@@ -88,11 +97,7 @@ impl<R: Read> Decoder<R> {
         Ok(version)
     }
 
-    fn group(&mut self) -> Result<Group> {
-        if self.open_groups == MAX_GROUP_DEPTH {
-            return Err(self.input.error(ErrorKind::too_large("nested groups", MAX_GROUP_DEPTH)));
-        }
-        self.open_groups += 1;
+    pub(super) fn group(&mut self) -> Result<Group> {
         Ok(Group {
             name: self.optional()?,
             short_name: self.optional()?,
@@ -102,7 +107,7 @@ impl<R: Read> Decoder<R> {
         })
     }
 
-    fn title(&mut self) -> Result<Title> {
+    pub(super) fn title(&mut self) -> Result<Title> {
         if self.version.major < since::TITLE_FORMATS {
             return Ok(Title::new(-1, self.required::<Text>()?));
         }
@@ -175,14 +180,22 @@ impl<R: Read> Decoder<R> {
         Ok(items)
     }
 
-    /// Reads a graph inside a property with `read`, if it is not nested too deeply.
-    pub fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+    /// Starts a graph inside a property, if it is not nested too deeply.
+    pub fn enter_graph(&mut self) -> Result<()> {
         if self.graph_depth == MAX_GRAPH_DEPTH {
             return Err(self.input.error(ErrorKind::too_large("nested graphs", MAX_GRAPH_DEPTH)));
         }
         self.graph_depth += 1;
-        let result = read(self);
+        Ok(())
+    }
+
+    pub fn leave_graph(&mut self) {
         self.graph_depth -= 1;
-        result
+    }
+
+    /// Reads a graph inside a property with `read`.
+    pub(super) fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        self.enter_graph()?;
+        read(self).inspect(|_| self.leave_graph())
     }
 }

@@ -18,7 +18,7 @@ use crate::bgv::{
 impl<R: Read> Decoder<R> {
     /// Reads a reference and gives its slot, or `None` for null. A definition must be of the kind
     /// `expected`, if there is one. The tag of a back-reference is ignored: in real dumps it lies.
-    #[inline]
+    #[inline(always)]
     pub fn reference(&mut self, expected: Option<u8>) -> Result<Option<u16>> {
         match self.input.u8()? {
             pool::NULL => Ok(None),
@@ -56,7 +56,7 @@ impl<R: Read> Decoder<R> {
         T::from_entry(entry).ok_or_else(|| self.wrong_kind(T::KIND, entry.kind()))
     }
 
-    pub(super) fn text(&mut self) -> Result<Text> {
+    pub fn text(&mut self) -> Result<Text> {
         let length = self.input.length()?;
         Ok(to_text(self.input.take(length)?))
     }
@@ -68,6 +68,7 @@ impl<R: Read> Decoder<R> {
         }
     }
 
+    #[inline(never)]
     fn definition(&mut self, expected: Option<u8>) -> Result<u16> {
         let (slot, kind) = self.slot_and_kind(expected)?;
         let entry = match kind {

@@ -60,15 +60,20 @@ impl<R: Read> Reader<R> {
     }
 
     fn record(&mut self) -> Result<Option<Record>> {
-        Ok(match self.decoder.step()? {
-            None => None,
-            Some(Step::Record(record)) => Some(record),
-            Some(Step::Graph(title)) if self.skip_graphs => {
-                self.decoder.skip_graph()?;
-                Some(Record::Graph(title, Graph::default()))
+        let decoder = &mut self.decoder;
+        let Some(step) = decoder.step()? else { return Ok(None) };
+        Ok(Some(match step {
+            Step::Header(version) => Record::Header(version),
+            Step::Document => Record::Document(decoder.properties()?),
+            Step::BeginGroup => Record::BeginGroup(decoder.group()?),
+            Step::EndGroup => Record::EndGroup,
+            Step::Graph if self.skip_graphs => {
+                let title = decoder.title()?;
+                decoder.skip_graph()?;
+                Record::Graph(title, Graph::default())
             }
-            Some(Step::Graph(title)) => Some(Record::Graph(title, self.decoder.graph()?)),
-        })
+            Step::Graph => Record::Graph(decoder.title()?, decoder.graph()?),
+        }))
     }
 }
 

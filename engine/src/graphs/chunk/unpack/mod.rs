@@ -1,0 +1,114 @@
+//! Rebuilds records from a chunk, decoding only the entries that they use.
+
+mod entries;
+mod graphs;
+
+use std::io;
+
+use super::bytes::{Cursor, Malformed, Result};
+use super::table::{Table, Tables};
+use crate::bgv::limits::{MAX_POOL_BYTES, MAX_RECORD_BYTES};
+use crate::bgv::wire::record;
+use crate::bgv::{Entry, Group, Record, Title, Version};
+
+/// Sharing lets a few bytes stand for a great many, so unpacking a record stops at a size that no
+/// record within BGV's limits reaches.
+const BUDGET: usize = 2 * MAX_RECORD_BYTES as usize + MAX_POOL_BYTES;
+
+pub(crate) struct Chunk {
+    tables: Tables,
+    /// The entries decoded so far, by number.
+    entries: Vec<Option<Entry>>,
+}
+
+impl Chunk {
+    pub(super) fn new(tables: Tables, entries: Vec<Option<Entry>>) -> Self {
+        Self { tables, entries }
+    }
+
+    pub fn from_bytes(stored: &[u8]) -> Result<Self> {
+        let tables = Tables::from_bytes(stored)?;
+        Ok(Self { entries: vec![None; tables.entries.len()], tables })
+    }
+
+    pub fn to_bytes(&self) -> io::Result<Vec<u8>> {
+        self.tables.to_bytes()
+    }
+
+    /// The number of records.
+    pub fn len(&self) -> usize {
+        self.tables.records.len()
+    }
+
+    /// An entry that is at hand, as all are in a chunk that has just been packed.
+    pub fn entry(&self, number: u32) -> Option<&Entry> {
+        self.entries.get(number as usize)?.as_ref()
+    }
+
+    pub fn record(&mut self, number: usize) -> Result<Record> {
+        let (mut unpacker, mut bytes) = self.open(number)?;
+        let bytes = &mut bytes;
+        Ok(match bytes.byte()? {
+            record::HEADER => Record::Header(Version::new(bytes.byte()?, bytes.byte()?)),
+            record::DOCUMENT => Record::Document(unpacker.set(bytes.index()?)?),
+            record::BEGIN_GROUP => Record::BeginGroup(unpacker.group(bytes)?),
+            record::END_GROUP => Record::EndGroup,
+            record::GRAPH => Record::Graph(unpacker.title(bytes)?, unpacker.graph(bytes)?),
+            _ => return Err(Malformed),
+        })
+    }
+
+    /// The title of a record that is a graph.
+    pub fn title(&mut self, number: usize) -> Result<Title> {
+        let (mut unpacker, mut bytes) = self.open(number)?;
+        if bytes.byte()? == record::GRAPH { unpacker.title(&mut bytes) } else { Err(Malformed) }
+    }
+
+    fn open(&mut self, record: usize) -> Result<(Unpacker<'_>, Cursor<'_>)> {
+        let tables = &self.tables;
+        let mut unpacker =
+            Unpacker { tables, entries: &mut self.entries, budget: BUDGET, depth: 0 };
+        let bytes = unpacker.item(&tables.records, record)?;
+        Ok((unpacker, bytes))
+    }
+}
+
+/// The state of unpacking one record.
+struct Unpacker<'a> {
+    tables: &'a Tables,
+    entries: &'a mut [Option<Entry>],
+    budget: usize,
+    /// How many graphs enclose the one being unpacked.
+    depth: usize,
+}
+
+impl<'a> Unpacker<'a> {
+    fn spend(&mut self, bytes: usize) -> Result<()> {
+        self.budget = self.budget.checked_sub(bytes).ok_or(Malformed)?;
+        Ok(())
+    }
+
+    fn item(&mut self, table: &'a Table, number: usize) -> Result<Cursor<'a>> {
+        let item = table.get(number).ok_or(Malformed)?;
+        self.spend(item.len())?;
+        Ok(Cursor(item))
+    }
+
+    fn group(&mut self, bytes: &mut Cursor<'_>) -> Result<Group> {
+        Ok(Group {
+            name: self.optional(bytes.index()?)?,
+            short_name: self.optional(bytes.index()?)?,
+            method: self.optional(bytes.index()?)?,
+            bci: bytes.signed()?,
+            properties: self.set(bytes.index()?)?,
+        })
+    }
+
+    fn title(&mut self, bytes: &mut Cursor<'_>) -> Result<Title> {
+        Ok(Title {
+            id: bytes.signed()?,
+            format: self.required(bytes.index()?)?,
+            args: bytes.list(|bytes| self.value(bytes))?,
+        })
+    }
+}
