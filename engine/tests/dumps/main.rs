@@ -2,10 +2,17 @@
 #![cfg(feature = "graphs")]
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
+mod archive;
+mod archive_corpus;
 mod corpus;
+mod damaged_dumps;
+mod exporting;
 mod fixtures;
 mod hostile;
+mod importing;
+mod large_dumps;
 mod reading;
 mod reading_corpus;
 mod sample;
+mod searching;
 mod writing;
