@@ -23,6 +23,7 @@ mod snapshot;
 mod state;
 mod store;
 mod tables;
+mod upkeep;
 pub mod value;
 
 pub use codec::exports::*;
@@ -33,9 +34,10 @@ pub use history::{Change, Commit, CommitId, Log, Merge, Resolution, Resolver, Re
 pub use query::{Cursor, Index, Query};
 pub use row::Row;
 pub use store::{
-    Diff, Distinct, Durability, History, Options, Range, Records, Ref, Store, Table, Transaction,
-    View, Watcher,
+    Compaction, Diff, Distinct, Durability, History, Options, Range, Records, Ref, Stats, Store,
+    Table, Transaction, View, Watcher,
 };
+pub use upkeep::{Problem, Repair, Verification};
 
 /// The `.bag` atom graph format, and standalone files of typed values.
 pub mod bag {

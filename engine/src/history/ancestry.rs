@@ -55,7 +55,7 @@ impl Iterator for Log {
 }
 
 /// The commits that `heads` lead to without passing one that `is_excluded`, parents first.
-pub(super) fn reachable(
+pub(crate) fn reachable(
     ledger: &Ledger,
     heads: impl IntoIterator<Item = Sum>,
     mut is_excluded: impl FnMut(Sum) -> Result<bool>,

@@ -39,7 +39,7 @@ impl Scope {
 }
 
 /// A row as it was and as it is. At least one is there.
-pub(super) type Pair = (Option<RawRow>, Option<RawRow>);
+pub(crate) type Pair = (Option<RawRow>, Option<RawRow>);
 
 /// The rows that differ, by table and key.
 #[derive(Debug)]
@@ -98,7 +98,7 @@ impl Differences {
         Ok(Self { states, scope, source: Source::Touched(places.into_iter()) })
     }
 
-    pub(super) fn by_scan(states: [Arc<State>; 2], scope: Scope) -> Result<Self> {
+    pub fn by_scan(states: [Arc<State>; 2], scope: Scope) -> Result<Self> {
         let rows = |state: &State| match scope {
             Scope::Table(table) => {
                 state.stack.range(table, &ByteRange::default(), Direction::Forward)
@@ -110,7 +110,7 @@ impl Differences {
     }
 
     /// The next rows whose bytes differ.
-    pub(super) fn next_pair(&mut self) -> Result<Option<Pair>> {
+    pub fn next_pair(&mut self) -> Result<Option<Pair>> {
         while let Some((old, new)) = self.next_candidate()? {
             if old != new && old.iter().chain(&new).all(|row| self.scope.covers(row.table())) {
                 return Ok(Some((old, new)));
@@ -119,7 +119,7 @@ impl Differences {
         Ok(None)
     }
 
-    fn next_candidate(&mut self) -> Result<Option<(Option<RawRow>, Option<RawRow>)>> {
+    fn next_candidate(&mut self) -> Result<Option<Pair>> {
         let sides = match &mut self.source {
             Source::Scan(sides) => sides,
             Source::Touched(places) => {

@@ -11,6 +11,7 @@ mod sync;
 mod versions;
 
 pub use ancestry::Log;
+pub(crate) use ancestry::reachable;
 pub use change::Change;
 pub use commit::{Commit, CommitId};
 pub(crate) use diff::{Differences, Scope};
@@ -19,5 +20,5 @@ pub(crate) use merge::{merge, revert};
 pub(crate) use record::record;
 pub use revision::Revision;
 pub use sync::Transfer;
-pub(crate) use sync::{fetch, pull, push};
+pub(crate) use sync::{fetch, pull, push, receive};
 pub(crate) use versions::RecordVersions;

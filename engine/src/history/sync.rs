@@ -22,7 +22,7 @@ pub struct Transfer {
 /// Writes commits of `source`, parents first, without moving any branch or syncing.
 ///
 /// Each is turned into rows and back into elements, and must come to the sum that names it.
-pub(super) fn receive(
+pub(crate) fn receive(
     writer: &mut Writer,
     source: &Ledger,
     commits: &[Arc<CommitInfo>],
@@ -74,7 +74,8 @@ fn fetch_tags(writer: &mut Writer, source: &Ledger) -> Result<()> {
             }
             Some(other) if other != target => {
                 let warning = format!("the tag {name:?} was not copied, since that name is taken");
-                [source.context(), writer.context()].map(|context| context.warn(warning.clone()));
+                source.context().warn(warning.clone());
+                writer.context().warn(warning);
                 Ok(())
             }
             _ => Ok(()),

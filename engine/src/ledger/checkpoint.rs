@@ -116,6 +116,12 @@ impl Writer {
         Ok(())
     }
 
+    /// Makes a snapshot that holds only the base, and supersedes those in `listing`.
+    pub fn start_snapshot(&self, listing: &Listing) -> Result<()> {
+        let manifest = Manifest::clone(&self.ledger.epoch.manifest);
+        self.ledger.create_snapshot(listing, |_| Ok(manifest)).map(drop)
+    }
+
     fn is_remote(&self) -> bool {
         self.context().backend.is_remote()
     }

@@ -5,7 +5,7 @@ use super::file::{Log, NO_FRAME};
 use super::frame::{Frame, MAX_FRAME_END};
 use crate::error::Result;
 use crate::file::Reader;
-use crate::pippin::{ChangeRef, CommitReader};
+use crate::pippin::CommitReader;
 
 #[derive(Debug)]
 pub(crate) struct Scan {
@@ -45,11 +45,6 @@ impl Scan {
     }
 
     pub fn step(&mut self) -> Result<Step> {
-        self.step_with(|_| {})
-    }
-
-    /// Like [`step`](Self::step), and shows `visit` each change on the way.
-    pub fn step_with(&mut self, visit: impl FnMut(ChangeRef)) -> Result<Step> {
         if self.offset >= self.size {
             return Ok(Step::End(Ending::Clean));
         }
@@ -57,7 +52,7 @@ impl Scan {
             Some(frame) if frame.len > self.size - self.offset => {
                 return Ok(Step::End(Ending::Unfinished));
             }
-            Some(frame) => match self.entry(frame, visit) {
+            Some(frame) => match self.entry(frame) {
                 Ok(entry) => {
                     self.offset += entry.place.len;
                     return Ok(Step::Entry(Box::new(entry)));
@@ -78,15 +73,12 @@ impl Scan {
         Ok(())
     }
 
-    fn entry(&mut self, frame: Frame, mut visit: impl FnMut(ChangeRef)) -> Result<Entry> {
+    fn entry(&mut self, frame: Frame) -> Result<Entry> {
         let unreadable = |error| self.log.unreadable(self.offset, error);
-        let mut reader =
+        let reader =
             CommitReader::begin(&mut self.reader, self.offset, frame.len).map_err(unreadable)?;
         let (meta, parents) = (reader.meta().clone(), reader.parents().to_vec());
         let changes = reader.change_count();
-        while let Some(change) = reader.next_change().map_err(unreadable)? {
-            visit(change);
-        }
         let end = reader.finish().map_err(unreadable)?;
         if end.len != frame.len {
             return Err(self.log.file.damaged(self.offset, "a commit has the wrong length"));

@@ -6,7 +6,7 @@ use super::refs::{MAIN, RefKind, Refs};
 use crate::pippin::Sum;
 use crate::schema::{self, wire};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Position {
     pub log: u64,
     pub offset: u64,

@@ -87,14 +87,6 @@ impl Segment {
         self.size
     }
 
-    pub fn row_count(&self) -> u64 {
-        self.tables.iter().fold(0, |total, table| table.rows.saturating_add(total))
-    }
-
-    pub fn table_ids(&self) -> impl Iterator<Item = u32> {
-        self.tables.iter().map(|summary| summary.table)
-    }
-
     #[inline]
     pub fn has_table(&self, table: u32) -> bool {
         self.summary(table).is_some()

@@ -6,7 +6,7 @@ use super::changes::{Changes, Spill};
 use super::{State, adjust, bucket};
 use crate::error::Result;
 use crate::pippin::{ChangeKind, ChangeRef};
-use crate::segment::{Stack, TOMBSTONE};
+use crate::segment::{RowRef, Stack, TOMBSTONE};
 use crate::snapshot::Counts;
 
 /// Applies the changes of one commit, or of a run of them, to a state.
@@ -33,12 +33,17 @@ impl<'a> Replay<'a> {
         }
         for row in bucket::rows_of(change.data) {
             let row = row?;
-            self.changes.put(row.table, row.schema, row.key, row.value)?;
+            self.put(row)?;
             if !keeps_key {
                 adjust(&mut self.counts, row.table, 1);
             }
         }
         Ok(())
+    }
+
+    /// Adds a row or tombstone that comes from no log. It is not counted.
+    pub fn put(&mut self, row: RowRef) -> Result<()> {
+        self.changes.put(row.table, row.schema, row.key, row.value)
     }
 
     pub fn into_changes(mut self) -> Result<Stack> {

@@ -8,6 +8,7 @@ mod options;
 mod records;
 mod table;
 mod transaction;
+mod upkeep;
 mod view;
 mod watch;
 
@@ -21,6 +22,7 @@ pub use options::{Durability, Options};
 pub use records::{Distinct, Range, Records};
 pub use table::Table;
 pub use transaction::Transaction;
+pub use upkeep::{Compaction, Stats};
 pub use view::View;
 pub use watch::Watcher;
 

@@ -1,0 +1,145 @@
+//! Reads whatever is still readable of a damaged generation.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use crate::codec::ByteRange;
+use crate::error::{Error, Result};
+use crate::ledger::{Context, Generation, Ledger};
+use crate::log::{Action, CommitInfo, Ending, Label, Listing, Name, Position, Refs, Scan, Step};
+use crate::pippin::Sum;
+use crate::snapshot::{Catalog, Checkpoint};
+
+pub(super) struct Remains {
+    /// Good for reading changes and segments, and for nothing else.
+    pub source: Ledger,
+    /// Every commit that a log or a catalog tells of.
+    pub commits: BTreeMap<Sum, Arc<CommitInfo>>,
+    /// Those whose changes are whole.
+    pub logged: BTreeSet<Sum>,
+    pub checkpoints: BTreeMap<Sum, Arc<Checkpoint>>,
+    pub refs: Refs,
+    /// Where each branch has been, the latest last.
+    pub branch_history: Vec<(String, Sum)>,
+    /// Parts of the logs that are unreadable, and that no snapshot accounts for.
+    pub gaps: Vec<String>,
+}
+
+/// Turns damage into absence, and lets failures of the backend through.
+pub(super) fn readable<T>(result: Result<T>) -> Result<Option<T>> {
+    match result {
+        Err(Error::Damaged { .. } | Error::Schema(_)) => Ok(None),
+        result => result.map(Some),
+    }
+}
+
+/// The number of the generation in use, and its label from any file that still has it.
+pub(super) fn label(context: &Context, listing: &Listing) -> Result<(u64, Label)> {
+    let number = listing.current().unwrap_or(listing.unused_generation().saturating_sub(1));
+    let logs = listing.logs(number).map(|log| Name::Log(number, log));
+    for name in [Name::Root(number)].into_iter().chain(logs).filter(|&name| listing.has(name)) {
+        if let Some(label) = readable(Label::read(&name.open(&context.backend)?))? {
+            return Ok((number, label));
+        }
+    }
+    let reason = "neither its root snapshot nor any log has a header left".into();
+    Err(Error::NotAStore { location: context.location.clone(), reason })
+}
+
+impl Remains {
+    pub fn read(context: &Arc<Context>, listing: &Listing) -> Result<Self> {
+        let (number, label) = label(context, listing)?;
+        let mut generation = Generation::new(context, number, label)?;
+        let mut gaps = Vec::new();
+        if readable(generation.open_base(listing))?.is_none() {
+            gaps.push(format!(
+                "{}, which held the records from before the pruning",
+                Name::Base(number)
+            ));
+        }
+        let newest = listing.snapshots(number).max().map(|newest| Name::Snapshot(number, newest));
+        let snapshot = newest.map(|name| readable(generation.snapshot_file(name)?.latest(None)));
+        let snapshot = snapshot.transpose()?.flatten();
+        let source = Ledger::at_snapshot(&Arc::new(generation), snapshot);
+
+        let mut remains = Self {
+            refs: source.tip.refs.clone(),
+            source,
+            commits: BTreeMap::new(),
+            logged: BTreeSet::new(),
+            checkpoints: BTreeMap::new(),
+            branch_history: Vec::new(),
+            gaps,
+        };
+        remains.read_catalogs()?;
+        for log in 0..=listing.logs(number).max().unwrap_or(0) {
+            if listing.has(Name::Log(number, log)) {
+                remains.read_log(log)?;
+            } else if log >= remains.source.tip.position.log {
+                remains.gaps.push(format!("{}, which is missing", Name::Log(number, log)));
+            }
+        }
+        Ok(remains)
+    }
+
+    fn read_catalogs(&mut self) -> Result<()> {
+        let (generation, epoch) = (&self.source.generation, &self.source.epoch);
+        for manifest in generation.base.iter().map(|base| &base.manifest).chain([&epoch.manifest]) {
+            let mut commits: Vec<_> =
+                manifest.heads.iter().map(|head| head.commit.clone()).collect();
+            let mut checkpoints: Vec<_> =
+                manifest.heads.iter().flat_map(|head| head.checkpoint.clone()).collect();
+            for segment in &manifest.catalog {
+                let mut read = || {
+                    let catalog = Catalog::new(vec![epoch.segment(segment)?]);
+                    checkpoints.extend(catalog.checkpoints()?.into_iter().map(Arc::new));
+                    catalog
+                        .commits(&ByteRange::default())?
+                        .try_for_each(|commit| commit.map(|c| commits.push(c)))
+                };
+                readable(read())?;
+            }
+            self.commits.extend(commits.into_iter().map(|commit| (commit.id, commit)));
+            self.checkpoints
+                .extend(checkpoints.into_iter().map(|checkpoint| (checkpoint.commit, checkpoint)));
+        }
+        Ok(())
+    }
+
+    fn read_log(&mut self, number: u64) -> Result<()> {
+        let (generation, mut tip) = (Arc::clone(&self.source.generation), self.source.tip.clone());
+        let (log, saved) = (generation.log(number)?, tip.position);
+        tip.refs = std::mem::take(&mut self.refs);
+        let mut scan = Scan::new(&log, generation.log_start, log.file.size()?);
+        loop {
+            let start = scan.offset();
+            match scan.step()? {
+                Step::End(Ending::Clean) => break,
+                Step::End(_) => {
+                    scan.skip_damage()?;
+                    if (Position { log: number, offset: scan.offset() }) > saved {
+                        let (end, name) = (scan.offset(), Name::Log(generation.number, number));
+                        self.gaps.push(format!("whatever bytes {start} to {end} of {name} held: commits, or moves of branches and tags"));
+                    }
+                }
+                Step::Entry(entry) => {
+                    if entry.place.start >= saved {
+                        tip.apply(&entry, generation.log_start);
+                    }
+                    let target = match entry.frame.action {
+                        Action::Move(_, _, Some(target)) => target,
+                        _ => entry.commit.id,
+                    };
+                    self.branch_history
+                        .extend(entry.frame.action.branch().map(|name| (name.into(), target)));
+                    if let Action::Commit(_) = entry.frame.action {
+                        self.logged.insert(entry.commit.id);
+                        self.commits.insert(entry.commit.id, Arc::new(entry.commit));
+                    }
+                }
+            }
+        }
+        self.refs = tip.refs;
+        Ok(())
+    }
+}
