@@ -1,20 +1,23 @@
 //! The global options and the list of commands.
 
-use std::path::PathBuf;
-
 use clap::{Parser, Subcommand};
 
-use crate::output::style;
-use crate::{completions, graph, inspect};
+use crate::output::{examples, style};
+use crate::session::Session;
+use crate::{completions, graph, history, inspect, records};
 
 /// Git for your Rust structs: query, version and sync stores, and search GraalVM compiler dumps
 #[derive(Debug, Parser)]
 #[command(name = "pipbag", bin_name = "pipbag", version, styles = style::HELP, max_term_width = 100)]
+#[command(after_help = examples(&[
+    "pipbag -s library query books 'year<1970'",
+    "pipbag -s library log --all",
+    "pipbag graph import graal_dumps",
+    "pipbag help query",
+]))]
 pub struct Cli {
-    /// The store: a folder or an s3://bucket/prefix URL
-    #[arg(short, long, global = true, help_heading = "Global options")]
-    #[arg(env = "PIPBAG_STORE", hide_env_values = true, default_value = "pipbag-store")]
-    pub store: PathBuf,
+    #[command(flatten)]
+    pub session: Session,
 
     /// Print one JSON object a line
     #[arg(long, global = true, help_heading = "Global options")]
@@ -27,6 +30,20 @@ pub struct Cli {
 /// Each command's help is on its arguments.
 #[derive(Debug, Subcommand)]
 pub enum Command {
+    Tables(records::Tables),
+    Get(records::Get),
+    Query(records::Query),
+    Put(records::Put),
+    Remove(records::Remove),
+    Log(history::Log),
+    Show(history::Show),
+    Diff(history::Diff),
+    Branch(history::Branch),
+    Tag(history::Tag),
+    Merge(history::Merge),
+    Revert(history::Revert),
+    Push(history::Push),
+    Pull(history::Pull),
     Inspect(inspect::Inspect),
     #[command(subcommand)]
     Graph(graph::Command),

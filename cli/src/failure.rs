@@ -42,10 +42,27 @@ impl std::error::Error for Failure {}
 pub fn report(error: &anyhow::Error) -> ExitCode {
     message::error(describe(error));
     let failure = error.downcast_ref::<Failure>();
-    if let Some(hint) = failure.and_then(|failure| failure.hint.as_ref()) {
+    let hint = failure.and_then(|failure| failure.hint.as_deref());
+    if let Some(hint) = hint.or_else(|| next_step(error.downcast_ref()?)) {
         message::hint(hint);
     }
     ExitCode::from(if failure.is_some_and(|failure| failure.is_usage) { 2 } else { 1 })
+}
+
+/// The command to try next, which the library's own messages cannot name.
+fn next_step(error: &pipbag::Error) -> Option<&'static str> {
+    use pipbag::Error::*;
+    Some(match error {
+        NoStore { .. } => {
+            "name a store with --store or PIPBAG_STORE; `graph import`, `pippin import` and \
+             `clone` make one"
+        }
+        NoSuchTable { nearest: None, .. } => "`pipbag tables` lists the tables",
+        NoSuchBranch { nearest: None, .. } => "`pipbag branch` lists the branches",
+        NoSuchTag { nearest: None, .. } => "`pipbag tag` lists the tags",
+        UnknownRevision { nearest: None, .. } => "`pipbag log --all` lists the commits",
+        _ => return None,
+    })
 }
 
 /// Joins the chain of causes, less those that an outer message already quotes.

@@ -4,15 +4,18 @@ mod args;
 mod completions;
 mod failure;
 mod graph;
+mod history;
+mod input;
 mod inspect;
 mod output;
+mod records;
 mod session;
 
 use std::io::Write;
 use std::process::ExitCode;
 
 use anyhow::Result;
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use crate::args::{Cli, Command};
 use crate::failure::Failure;
@@ -22,8 +25,9 @@ use crate::session::Session;
 fn main() -> ExitCode {
     let cli = Cli::parse();
     let mut out = Output::new(cli.json);
-    let outcome = run(cli.command, &Session::new(cli.store), &mut out);
+    let outcome = run(cli.command, &cli.session, &mut out);
     let outcome = outcome.and(out.flush().map_err(Into::into));
+    cli.session.close();
     match outcome {
         Ok(()) => ExitCode::SUCCESS,
         // The reader has seen enough, as `head` does. A verdict such as a conflict still counts.
@@ -34,8 +38,22 @@ fn main() -> ExitCode {
 
 fn run(command: Command, session: &Session, out: &mut Output) -> Result<()> {
     match command {
+        Command::Tables(args) => args.run(session, out),
+        Command::Get(args) => args.run(session, out),
+        Command::Query(args) => args.run(session, out),
+        Command::Put(args) => args.run(session, out),
+        Command::Remove(args) => args.run(session, out),
+        Command::Log(args) => args.run(session, out),
+        Command::Show(args) => args.run(session, out),
+        Command::Diff(args) => args.run(session, out),
+        Command::Branch(args) => args.run(session, out),
+        Command::Tag(args) => args.run(session, out),
+        Command::Merge(args) => args.run(session, out),
+        Command::Revert(args) => args.run(session, out),
+        Command::Push(args) => args.run(session, out),
+        Command::Pull(args) => args.run(session, out),
         Command::Inspect(args) => args.run(out),
         Command::Graph(command) => command.run(session, out),
-        Command::Completions(args) => args.run(&mut <Cli as clap::CommandFactory>::command(), out),
+        Command::Completions(args) => args.run(&mut Cli::command(), out),
     }
 }

@@ -1,6 +1,6 @@
-//! The atoms of a `.bag` file.
+//! The atoms of a `.bag` file, or the value that they make up.
 
-use std::io::{Read, Seek};
+use std::io::{Read, Seek, Write};
 
 use anyhow::Result;
 use pipbag::bag::{AtomRef, CellRef, LazyReader, Ref};
@@ -43,6 +43,19 @@ pub fn print(file: impl Read + Seek, out: &mut Output) -> Result<()> {
         table.row([index, offset.into(), kind.into(), len.into(), contents.into()])?;
     }
     Ok(table.finish()?)
+}
+
+pub fn print_value(mut file: impl Read, out: &mut Output) -> Result<()> {
+    let mut bytes = Vec::new();
+    file.read_to_end(&mut bytes)?;
+    let (schema, value) = pipbag::bag::from_slice_untyped(&bytes)?;
+    if out.is_json() {
+        return Ok(out.json(&json!({ "types": schema.to_string(), "value": value.to_json() }))?);
+    }
+    for definition in schema.to_string().lines() {
+        writeln!(out, "{}", style::paint(style::FAINT, definition))?;
+    }
+    Ok(writeln!(out, "{}", text::safe(value))?)
 }
 
 fn ref_json(reference: Ref) -> Value {

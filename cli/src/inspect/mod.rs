@@ -23,6 +23,7 @@ use crate::output::{Output, examples};
 #[command(after_help = examples(&[
     "pipbag inspect fib.bgv.gz",
     "pipbag inspect pipbag-store/store-ss0-cl0.piplog",
+    "pipbag inspect --value books.bag",
     "pipbag --json inspect words.fst",
 ]))]
 pub struct Inspect {
@@ -32,6 +33,10 @@ pub struct Inspect {
     /// The file's format, if neither its first bytes nor its name give it away
     #[arg(long)]
     format: Option<Format>,
+
+    /// Show the Rust value that a .bag file holds, and not its atoms
+    #[arg(long, conflicts_with = "format")]
+    value: bool,
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
@@ -71,6 +76,9 @@ impl Inspect {
 
     fn print_file(&self, out: &mut Output) -> Result<()> {
         let mut file = BufReader::new(File::open(&self.path)?);
+        if self.value {
+            return bag::print_value(file, out);
+        }
         let by_content = Format::from_content(file.fill_buf()?);
         match self.format.or(by_content).or_else(|| Format::from_name(&self.path)) {
             Some(Format::Bag) => bag::print(file, out),

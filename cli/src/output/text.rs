@@ -1,7 +1,9 @@
 //! Turns values into text that is safe on a terminal.
 
 use std::fmt::{self, Display, Write};
+use std::time::SystemTime;
 
+use pipbag::value::{Time, Value};
 use unicode_width::UnicodeWidthStr;
 
 /// Whether a character could move the cursor, start an escape code or reorder the line.
@@ -80,6 +82,26 @@ pub fn bytes(bytes: &[u8], limit: usize) -> String {
 /// Seconds since 1970 as an RFC 3339 time in UTC, or as they are if no calendar reaches that far.
 pub fn time(seconds: i64) -> String {
     jiff::Timestamp::from_second(seconds).map_or_else(|_| seconds.to_string(), |t| t.to_string())
+}
+
+/// A commit's time, as a revision would name it.
+pub fn system_time(time: SystemTime) -> String {
+    Time::from(time).to_string()
+}
+
+/// A stored value in Rust's notation, with long byte strings cut short.
+pub fn value(value: &Value) -> String {
+    match value {
+        Value::Bytes(bytes) if bytes.len() > 48 => {
+            format!("{} ({})", preview(bytes), count(bytes.len() as u64, "byte"))
+        }
+        _ => value.to_string(),
+    }
+}
+
+/// Like [`value`], but text goes without quotes, for places where it stands alone.
+pub fn bare_value(value: &Value) -> String {
+    value.as_str().map_or_else(|| self::value(value), str::to_owned)
 }
 
 #[cfg(test)]

@@ -1,0 +1,79 @@
+//! `pipbag merge` and `pipbag revert`.
+
+use anyhow::Result;
+use serde_json::{Value, json};
+
+use super::conflicts::{self, Preference};
+use crate::output::{Output, examples, progress};
+use crate::session::Session;
+
+/// Merge a revision into the current branch, field by field
+///
+/// Edits to different records, or to different fields of one, merge by themselves. Conflicts are
+/// shown with base, ours and theirs, and then nothing is changed.
+#[derive(Debug, clap::Args)]
+#[command(after_help = examples(&[
+    "pipbag merge draft",
+    "pipbag merge draft --theirs",
+    "pipbag -b draft merge main",
+]))]
+pub struct Merge {
+    /// What to merge: a branch, a tag, a commit's sum, draft~3 or a time
+    revision: String,
+
+    #[command(flatten)]
+    preference: Preference,
+}
+
+impl Merge {
+    pub fn run(self, session: &Session, out: &mut Output) -> Result<()> {
+        let store = session.open_writable()?;
+        let merge = || store.merge_with(self.revision.as_str(), self.preference.resolver());
+        let merge =
+            progress::during("Merging", merge).map_err(|error| conflicts::report(error, out))?;
+        let (object, sentence) = describe(merge, store.branch_name());
+        Ok(out.outcome(&object, &sentence)?)
+    }
+}
+
+/// What a merge did to a branch, as JSON and as a sentence.
+pub fn describe(merge: pipbag::Merge, branch: &str) -> (Value, String) {
+    let commit = merge.head();
+    let (kind, verb) = match merge {
+        pipbag::Merge::UpToDate(_) => ("up-to-date", "is up to date at"),
+        pipbag::Merge::FastForward(_) => ("fast-forward", "moved forward to"),
+        _ => ("committed", "has the merge commit"),
+    };
+    let object = json!({ "merge": kind, "branch": branch, "commit": commit.to_string() });
+    (object, format!("Branch {branch} {verb} {commit:.12}"))
+}
+
+/// Undo a commit's changes with a new commit
+///
+/// Later changes are kept. Where they touch the same fields, that is a conflict, in which theirs is
+/// the record as it was before the commit.
+#[derive(Debug, clap::Args)]
+#[command(after_help = examples(&["pipbag revert main", "pipbag revert main~2"]))]
+pub struct Revert {
+    /// The commit to undo: a branch, a tag, a commit's sum, main~3 or a time
+    revision: String,
+
+    #[command(flatten)]
+    preference: Preference,
+}
+
+impl Revert {
+    pub fn run(self, session: &Session, out: &mut Output) -> Result<()> {
+        let store = session.open_writable()?;
+        let (target, head) = (store.commit(self.revision.as_str())?.id, store.read()?.commit_id());
+        let commit =
+            progress::during("Reverting", || store.revert_with(target, self.preference.resolver()))
+                .map_err(|error| conflicts::report(error, out))?;
+        let sentence = match commit == head {
+            true => format!("Nothing of {target:.12} is left to undo"),
+            false => format!("Reverted {target:.12} as {commit:.12}"),
+        };
+        let object = json!({ "commit": commit.to_string(), "changed": commit != head });
+        Ok(out.outcome(&object, &sentence)?)
+    }
+}

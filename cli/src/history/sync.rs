@@ -1,0 +1,76 @@
+//! `pipbag clone`, `pipbag push` and `pipbag pull`.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use pipbag::{Error, Transfer};
+
+use super::conflicts::{self, Preference};
+use super::merge;
+use crate::failure::Failure;
+use crate::output::{Output, examples, message, progress, text};
+use crate::session::Session;
+
+/// Send the current branch and all tags to a clone
+///
+/// A push that would lose commits of the other side is refused: pull first.
+#[derive(Debug, clap::Args)]
+#[command(after_help = examples(&["pipbag push backup", "pipbag -b draft push s3://bucket/library"]))]
+pub struct Push {
+    /// The clone to send to: a folder or URL
+    other: PathBuf,
+}
+
+impl Push {
+    pub fn run(self, session: &Session, out: &mut Output) -> Result<()> {
+        let store = session.open()?;
+        let hint = |error: anyhow::Error| match error.downcast_ref() {
+            Some(Error::NoStore { .. }) => {
+                Failure::new(error).hint("make the first copy with `pipbag clone`").into()
+            }
+            _ => error,
+        };
+        let other = session.open_at(&self.other, session.options()).map_err(hint)?;
+        let transfer = progress::during("Pushing", || store.push(&other))?;
+        print("Pushed", transfer, store.branch_name(), out)
+    }
+}
+
+/// Fetch the current branch and all tags from a clone, and merge
+#[derive(Debug, clap::Args)]
+#[command(after_help = examples(&["pipbag pull ../laptop", "pipbag pull ../laptop --theirs"]))]
+pub struct Pull {
+    /// The clone to fetch from: a folder or URL
+    other: PathBuf,
+
+    #[command(flatten)]
+    preference: Preference,
+}
+
+impl Pull {
+    pub fn run(self, session: &Session, out: &mut Output) -> Result<()> {
+        let store = session.open_at(session.location(), session.options())?;
+        let other = session.open_at(&self.other, session.options().read_only(true))?;
+        let name = session.branch().unwrap_or(store.branch_name());
+        let store = match store.branch(name) {
+            Err(Error::NoSuchBranch { .. }) => {
+                let head = other.branch(name)?.read()?.commit_id();
+                progress::during("Fetching", || store.fetch(&other, head))?;
+                message::note(format!("the branch {name} is new here, and was fetched whole"));
+                store.create_branch_at(name, head)?
+            }
+            branch => branch?,
+        };
+        let pull = || store.pull_with(&other, self.preference.resolver());
+        let transfer =
+            progress::during("Pulling", pull).map_err(|error| conflicts::report(error, out))?;
+        print("Pulled", transfer, store.branch_name(), out)
+    }
+}
+
+fn print(verb: &str, transfer: Transfer, branch: &str, out: &mut Output) -> Result<()> {
+    let (mut object, sentence) = merge::describe(transfer.merge, branch);
+    object["commits"] = transfer.commits.into();
+    let sentence = format!("{verb} {}. {sentence}", text::count(transfer.commits, "commit"));
+    Ok(out.outcome(&object, &sentence)?)
+}

@@ -1,0 +1,17 @@
+//! Commands on the records of any table, which work from its stored schema.
+
+mod commit;
+mod conditions;
+mod get;
+mod put;
+mod query;
+mod remove;
+mod rows;
+mod tables;
+pub mod words;
+
+pub use get::Get;
+pub use put::Put;
+pub use query::Query;
+pub use remove::Remove;
+pub use tables::Tables;
