@@ -48,7 +48,7 @@ fn typed<T: Record>(bytes: &[u8]) {
     value::decode(schema, bytes).unwrap();
 
     let written = encode(&record);
-    assert_eq!(encode_value(schema, &value::decode(schema, &written).unwrap()), written);
+    assert_eq!(rewrite((schema, &written)), written);
     let (mut typed_key, mut key) = (Vec::new(), Vec::new());
     record.write_key(&mut typed_key);
     value::key_of(schema, &written, &mut key).unwrap();
@@ -67,8 +67,12 @@ fn untyped((schema, bytes): Stored<'_>) {
 
     let Ok(record) = value::decode(schema, bytes) else { return };
     black_box(record.to_string());
-    let written = encode_value(schema, &record);
-    assert_eq!(encode_value(schema, &value::decode(schema, &written).unwrap()), written);
+    let mut written = Vec::new();
+    match value::encode(schema, &record, &mut written) {
+        Ok(()) => assert_eq!(rewrite((schema, &written)), written),
+        // Readers leave the keys of a map unchecked, and that is all that a writer may object to.
+        Err(error) => assert!(error.to_string().contains("the same key twice"), "{error}"),
+    }
     black_box(value::encode(schema, &Value::from_json(&record.to_json()), &mut Vec::new()).is_ok());
 
     if has_key {
@@ -133,10 +137,10 @@ fn encode(record: &impl Record) -> Vec<u8> {
     bytes
 }
 
-fn encode_value(schema: &Schema, record: &Value) -> Vec<u8> {
-    let mut bytes = Vec::new();
-    value::encode(schema, record, &mut bytes).unwrap();
-    bytes
+fn rewrite((schema, bytes): Stored<'_>) -> Vec<u8> {
+    let mut written = Vec::new();
+    value::encode(schema, &value::decode(schema, bytes).unwrap(), &mut written).unwrap();
+    written
 }
 
 pub fn seeds() -> Vec<Vec<u8>> {

@@ -40,7 +40,8 @@ fn offices() -> View {
 #[track_caller]
 fn check(query: Query<Office>, expected: &[u32]) {
     let view = offices();
-    let found: Vec<_> = view.find(query.clone()).unwrap().map(|office| office.unwrap().id).collect();
+    let found: Vec<_> =
+        view.find(query.clone()).unwrap().map(|office| office.unwrap().id).collect();
     assert_eq!(found, expected);
     assert_eq!(view.count(query).unwrap(), expected.len() as u64);
 }
@@ -102,7 +103,8 @@ fn pages_resume_from_a_cursor_that_went_through_text() {
     let (view, mut pages) = (offices(), Vec::new());
     let mut cursor: Option<Cursor> = None;
     for _ in 0..3 {
-        let mut page = view.find(Query::all().order_by(Office::CITY).limit(2).after(cursor)).unwrap();
+        let mut page =
+            view.find(Query::all().order_by(Office::CITY).limit(2).after(cursor)).unwrap();
         pages.push(page.by_ref().map(|office| office.unwrap().id).collect::<Vec<_>>());
         cursor = page.cursor().map(|cursor| cursor.to_string().parse().unwrap());
     }

@@ -9,4 +9,5 @@ mod fst_corpus;
 mod fst_damage;
 mod fst_model;
 mod fst_search;
+mod fuzz_findings;
 mod support;

@@ -125,7 +125,8 @@ fn plan<'a>(
         }
     }
     for weak in scan.weak {
-        let Some(kind) = scan.kinds[weak.target] else { continue };
+        let kind = scan.kinds[weak.target]
+            .ok_or_else(|| Error::damaged("nothing owns the target of a weak pointer"))?;
         if kind.pointer != weak.strong_type {
             return Err(two_types());
         }
