@@ -12,6 +12,9 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
+    /// The archive could not be read, or lacks the dump or graph.
+    #[error(transparent)]
+    Archive(#[from] crate::graphs::Error),
     /// What follows the dump's name in an address makes no sense.
     #[error("`{part}` in `{address}` is not {expected}")]
     BadAddress {

@@ -2,14 +2,18 @@
 //!
 //! | To | Use |
 //! |---|---|
+//! | Find what `DUMP:INDEX:ID` names | [`Address`] |
 //! | Describe a graph or a node | [`Summary`], [`NodeDetails`], [`label`] |
 //! | See what changed between graphs, or in which phase | [`Diff`] |
+//! | See which compilations grew between builds | [`Compare`] |
 //! | Draw a graph or a diff | [`Render`] |
-//! | Hand a dump to a script | [`JsonWriter`], [`Json`] |
+//! | Hand a dump to a script | [`export_json`], [`JsonWriter`], [`Json`] |
 //!
 //! Whatever takes a [`Graph`](crate::bgv::Graph) works as well on one straight from a
 //! [`Reader`](crate::bgv::Reader), with no store.
 
+mod address;
+mod compare;
 mod diff;
 mod error;
 mod json;
@@ -21,9 +25,13 @@ mod show;
 mod slot;
 mod text;
 
+pub use address::Address;
+pub use compare::{ClassGrowth, Compare, Comparison, Growth, Threshold};
 pub use diff::{Diff, DiffCounts, GraphDiff, Matching, NodeChange, PropertyChange};
+pub use diff::{NodeEvent, NodeEventKind, PhaseChange, series};
 pub use error::{Error, Result};
 pub use json::{Json, JsonWriter};
+pub use json::{export_graphs_json, export_json};
 pub use label::{MAX_LABEL_BYTES, label};
 pub use render::{Format, LAYOUT_TIME_LIMIT, MAX_LAYOUT_NODES, Picture, Render};
 pub use role::Role;

@@ -2,9 +2,13 @@
 
 mod graphs;
 mod pairing;
+mod phases;
 mod properties;
 mod text;
+mod trace;
 
 pub use graphs::{Diff, DiffCounts, GraphDiff, NodeChange};
 pub use pairing::Matching;
+pub use phases::{PhaseChange, series};
 pub use properties::PropertyChange;
+pub use trace::{NodeEvent, NodeEventKind};

@@ -1,9 +1,11 @@
 //! Dumps as JSON.
 
+mod export;
 mod graphs;
 mod values;
 mod writer;
 
+pub use export::{export_graphs_json, export_json};
 pub use writer::JsonWriter;
 
 /// Makes a part of a dump [`Serialize`](serde::Serialize): a value, properties, a source position,
