@@ -1,0 +1,85 @@
+//! Prints what happened from phase to phase.
+
+use std::io::Write;
+
+use anstyle::Style;
+use anyhow::Result;
+use pipbag::graphs::analysis::{NodeEvent, NodeEventKind, PhaseChange, label};
+use serde_json::json;
+
+use super::graphs::properties_json;
+use crate::graph::rows;
+use crate::output::style::{ADDED, CHANGED, FAINT, REMOVED};
+use crate::output::{Cell, Column, Output, text};
+
+pub fn print_phases(changes: &[PhaseChange], total: u64, out: &mut Output) -> Result<()> {
+    if out.is_json() {
+        for PhaseChange { old, new, counts, .. } in changes {
+            let more = json!({
+                "since": old.index(),
+                "added": counts.added,
+                "removed": counts.removed,
+                "changed": counts.changed,
+                "added_edges": counts.added_edges,
+                "removed_edges": counts.removed_edges,
+            });
+            out.json(&rows::joined(rows::graph_json(new), more))?;
+        }
+        return Ok(());
+    }
+    let numbers = ["nodes", "added", "removed", "changed", "edges"].map(Column::right);
+    let names = ["method", "phase"].map(|heading| Column::left(heading).may_cut());
+    let mut table = out.table([Column::left("graph")].into_iter().chain(numbers).chain(names));
+    let some = |style: Style, n: usize| if n == 0 { "".into() } else { Cell::styled(style, n) };
+    for PhaseChange { new, counts, .. } in changes {
+        table.row([
+            rows::address(new),
+            new.nodes().into(),
+            some(ADDED, counts.added),
+            some(REMOVED, counts.removed),
+            some(CHANGED, counts.changed),
+            format!("+{} -{}", counts.added_edges, counts.removed_edges).into(),
+            new.method().into(),
+            rows::moment(new).into(),
+        ])?;
+    }
+    table.finish()?;
+    Ok(writeln!(out, "{} of {} changed", changes.len(), text::count(total, "graph"))?)
+}
+
+pub fn print_events(events: &[NodeEvent], out: &mut Output) -> Result<()> {
+    if out.is_json() {
+        for NodeEvent { graph, node, kind, .. } in events {
+            let detail = match kind {
+                NodeEventKind::Renumbered(old) => json!({"old_id": old}),
+                NodeEventKind::Changed(changes) => json!({"properties": properties_json(changes)}),
+                NodeEventKind::Vanished(by) => {
+                    json!({"replaced_by": by.as_ref().map(rows::node_json)})
+                }
+                _ => json!({}),
+            };
+            let event = json!({"event": kind.name(), "node": rows::node_json(node)});
+            out.json(&rows::joined(rows::graph_json(graph), rows::joined(event, detail)))?;
+        }
+        return Ok(());
+    }
+    let (phase, detail) = (Column::left("phase").may_cut(), Column::left("").may_cut());
+    let mut table = out.table([Column::left("graph"), phase, Column::left("event"), detail]);
+    for NodeEvent { graph, node, kind, .. } in events {
+        let (style, details) = match kind {
+            NodeEventKind::Appeared => (ADDED, vec![format!("as {} {}", node.id, label(node))]),
+            NodeEventKind::Renumbered(old) => (FAINT, vec![format!("from {old} to {}", node.id)]),
+            NodeEventKind::Changed(all) => (CHANGED, all.iter().map(ToString::to_string).collect()),
+            NodeEventKind::Vanished(Some(by)) => {
+                (REMOVED, vec![format!("replaced by {} {}", by.id, label(by))])
+            }
+            NodeEventKind::Vanished(None) => (REMOVED, vec![String::new()]),
+            _ => (CHANGED, vec![String::new()]),
+        };
+        for detail in details {
+            let event = Cell::styled(style, kind.name());
+            table.row([rows::address(graph), rows::moment(graph).into(), event, detail.into()])?;
+        }
+    }
+    Ok(table.finish()?)
+}
