@@ -63,7 +63,8 @@ impl IndexDef {
     }
 
     /// A hash of the name and of all that decides the terms. Changing other fields, renaming types
-    /// and widening integers leave it as it is. Zero until the index is part of a schema.
+    /// and widening integers without a default leave it as it is. Zero until the index is part of
+    /// a schema.
     pub fn id(&self) -> u64 {
         self.id
     }
@@ -109,9 +110,22 @@ impl IndexDef {
         Ok(())
     }
 
+    fn covers_a_default(&self, types: &TypeGraph) -> bool {
+        let fields_of = |ty| types[ty].field_lists().into_iter().flatten();
+        fields_of(TypeGraph::ROOT).filter(|field| self.fields.contains(&field.name)).any(|field| {
+            let inner = types.reachable(field.ty).into_iter().flat_map(fields_of);
+            inner.chain([field]).any(|field| field.default.is_some())
+        })
+    }
+
     /// Hashes the definition with a record type that is cut down to the indexed fields.
     pub(super) fn compute_id(&self, types: &TypeGraph) -> Result<u64> {
-        let mut builder = TypeBuilder::editing(types, |ty| without_widths_and_names(types, ty));
+        // What the bytes of a default mean depends on widths, so those count wherever there is one.
+        let keeps_widths = self.covers_a_default(types);
+        let mut builder = TypeBuilder::editing(types, |ty| match ty {
+            Type::Int(_) if keeps_widths => ty.clone(),
+            _ => without_widths_and_names(types, ty),
+        });
         builder.add(Type::Int(IntType::U8));
         let mut root = without_widths_and_names(types, &types[TypeGraph::ROOT]);
         let cut = |fields: &mut Vec<Field>| {

@@ -130,3 +130,24 @@ fn an_index_keeps_its_id_while_its_terms_keep_their_meaning() {
     assert_eq!(id(table::<Old>(), "size"), id(table::<New>(), "size"));
     assert_ne!(id(table::<Old>(), "colour"), id(table::<New>(), "colour"));
 }
+
+#[test]
+fn defaults_with_equal_bytes_but_other_values_give_other_index_ids() {
+    macro_rules! id_with_default {
+        ($default:expr, $int:ty) => {{
+            fn default() -> $int {
+                $default
+            }
+            #[derive(Bag, Record)]
+            struct Item(
+                #[record(key)] u8,
+                #[record(index(name = "n"))]
+                #[bag(default = default)]
+                $int,
+            );
+            table::<Item>().indexes()[0].id()
+        }};
+    }
+    assert_eq!(bytes(&2u16), bytes(&1i32));
+    assert_ne!(id_with_default!(2, u16), id_with_default!(1, i32));
+}
