@@ -1,0 +1,87 @@
+//! Adding an index to a table that has data, and removing one.
+
+use pipbag::query::Column;
+use pipbag::{Error, Store};
+
+use crate::support::{Folder, keys, memory, put, try_put, versions};
+
+versions! {
+    Bare { #[record(key)] id: u32, name: String }
+    Indexed { #[record(key)] id: u32, #[record(index)] name: String }
+    Folded { #[record(key)] id: u32, #[record(index(case_insensitive))] name: String }
+    Unique { #[record(key)] id: u32, #[record(unique)] name: String }
+}
+
+fn bare(id: u32, name: &str) -> Bare {
+    Bare { id, name: name.into() }
+}
+
+/// Asks without a Rust type, so that only an index in the stored schema can answer.
+fn count_by_name(store: &Store, name: &str) -> pipbag::Result<u64> {
+    store.read()?.table("things")?.count(Column::new("name").eq(name))
+}
+
+#[test]
+fn a_new_index_covers_the_records_that_are_there() {
+    let folder = Folder::new();
+    let store = folder.open();
+    let first = put(&store, &[bare(1, "a"), bare(2, "b")]);
+    store.checkpoint().unwrap();
+    put(&store, &[bare(2, "a")]);
+    assert!(count_by_name(&store, "a").is_err());
+    assert_eq!(keys(&store.read().unwrap(), Indexed::NAME.eq("a")), [1, 2]);
+
+    put(&store, &[Indexed { id: 3, name: "a".into() }]);
+    assert_eq!(count_by_name(&store, "a").unwrap(), 3);
+    store.checkpoint().unwrap();
+    drop(store);
+    let store = folder.open();
+    assert_eq!(count_by_name(&store, "a").unwrap(), 3);
+    assert_eq!(keys(&store.at(first).unwrap(), Indexed::NAME.eq("b")), [2]);
+}
+
+#[test]
+fn a_dropped_index_is_gone_and_is_not_stale_when_it_returns() {
+    let store = memory();
+    put(&store, &[Unique { id: 1, name: "a".into() }, Unique { id: 2, name: "b".into() }]);
+    store.checkpoint().unwrap();
+    put(&store, &[bare(3, "b"), bare(1, "c")]);
+    assert!(count_by_name(&store, "b").is_err());
+    store.checkpoint().unwrap();
+
+    store.transact("Index names", |tx| tx.define::<Indexed>()).unwrap();
+    assert_eq!(["a", "b", "c"].map(|name| count_by_name(&store, name).unwrap()), [0, 2, 1]);
+}
+
+#[test]
+fn an_index_whose_options_change_is_built_again() {
+    let store = memory();
+    put(&store, &[Indexed { id: 1, name: "Ada".into() }]);
+    store.checkpoint().unwrap();
+    store.transact("Ignore case", |tx| tx.define::<Folded>()).unwrap();
+    assert_eq!(count_by_name(&store, "ADA").unwrap(), 1);
+    assert!(keys(&store.read().unwrap(), Indexed::NAME.eq("ada")).is_empty());
+}
+
+#[test]
+fn a_unique_index_cannot_be_added_over_duplicates() {
+    let store = memory();
+    put(&store, &[bare(1, "a"), bare(2, "a")]);
+    store.checkpoint().unwrap();
+    let unique = |id| [Unique { id, name: "b".into() }];
+    assert!(matches!(try_put(&store, &unique(3)), Err(Error::NotUnique { .. })));
+    put(&store, &unique(2));
+    assert_eq!(count_by_name(&store, "a").unwrap(), 1);
+}
+
+#[test]
+fn an_index_over_values_that_are_too_long_leaves_the_store_usable() {
+    let (store, long) = (memory(), "x".repeat(100_000));
+    put(&store, &[bare(1, &long)]);
+    match store.transact("Index names", |tx| tx.define::<Indexed>()) {
+        Ok(()) => assert_eq!(count_by_name(&store, &long).unwrap(), 1),
+        Err(error) => assert!(matches!(error, Error::TooLarge { .. }), "{error}"),
+    }
+    store.checkpoint().unwrap();
+    assert_eq!(store.read().unwrap().get::<Bare>(1).unwrap(), Some(bare(1, &long)));
+}

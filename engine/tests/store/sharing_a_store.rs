@@ -1,0 +1,56 @@
+//! A store and its views are plain owned values.
+
+use std::thread;
+
+use pipbag::{Bag, Record, Result, Store};
+
+use crate::support::{Folder, collect, memory, put};
+
+#[derive(Bag, Record, Debug, PartialEq)]
+struct Counter {
+    #[record(key)]
+    name: char,
+    #[record(index)]
+    value: u32,
+}
+
+#[derive(Clone)]
+struct Service {
+    store: Store,
+}
+
+impl Service {
+    fn increment(&self) -> Result<()> {
+        self.store.transact("Increment", |tx| {
+            let value = tx.get::<Counter>('a')?.map_or(0, |counter| counter.value) + 1;
+            tx.put(&Counter { name: 'a', value })
+        })
+    }
+}
+
+#[test]
+fn it_is_returned_from_a_function_kept_in_a_struct_and_moved_to_threads() {
+    let folder = Folder::new();
+    let service = Service { store: folder.open() };
+    let spawn =
+        |service: Service| thread::spawn(move || (0..25).try_for_each(|_| service.increment()));
+    for thread in [(); 4].map(|()| spawn(service.clone())) {
+        thread.join().unwrap().unwrap();
+    }
+    assert_eq!(collect(service.store.read().unwrap().distinct(Counter::VALUE)), [(100, 1)]);
+}
+
+#[test]
+fn results_outlive_their_view_and_store_and_move_to_a_thread() {
+    let results = {
+        let store = memory();
+        put(&store, &[Counter { name: 'a', value: 1 }]);
+        let results = store.read().unwrap().find(Counter::VALUE.eq(1));
+        put(&store, &[Counter { name: 'a', value: 2 }]);
+        results
+    };
+    assert_eq!(
+        thread::spawn(|| collect(results)).join().unwrap(),
+        [Counter { name: 'a', value: 1 }]
+    );
+}
