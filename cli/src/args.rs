@@ -4,7 +4,7 @@ use clap::{Parser, Subcommand};
 
 use crate::output::{examples, style};
 use crate::session::Session;
-use crate::{completions, graph, history, inspect, records};
+use crate::{completions, exchange, graph, history, inspect, records, upkeep};
 
 /// Git for your Rust structs: query, version and sync stores, and search GraalVM compiler dumps
 #[derive(Debug, Parser)]
@@ -42,8 +42,15 @@ pub enum Command {
     Tag(history::Tag),
     Merge(history::Merge),
     Revert(history::Revert),
+    Clone(history::Clone),
     Push(history::Push),
     Pull(history::Pull),
+    Verify(upkeep::Verify),
+    Repair(upkeep::Repair),
+    Compact(upkeep::Compact),
+    Stats(upkeep::Stats),
+    #[command(subcommand)]
+    Pippin(exchange::Command),
     Inspect(inspect::Inspect),
     #[command(subcommand)]
     Graph(graph::Command),

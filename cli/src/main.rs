@@ -2,6 +2,7 @@
 
 mod args;
 mod completions;
+mod exchange;
 mod failure;
 mod graph;
 mod history;
@@ -10,6 +11,7 @@ mod inspect;
 mod output;
 mod records;
 mod session;
+mod upkeep;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -50,8 +52,14 @@ fn run(command: Command, session: &Session, out: &mut Output) -> Result<()> {
         Command::Tag(args) => args.run(session, out),
         Command::Merge(args) => args.run(session, out),
         Command::Revert(args) => args.run(session, out),
+        Command::Clone(args) => args.run(session, out),
         Command::Push(args) => args.run(session, out),
         Command::Pull(args) => args.run(session, out),
+        Command::Verify(args) => args.run(session, out),
+        Command::Repair(args) => args.run(session, out),
+        Command::Compact(args) => args.run(session, out),
+        Command::Stats(args) => args.run(session, out),
+        Command::Pippin(command) => command.run(session, out),
         Command::Inspect(args) => args.run(out),
         Command::Graph(command) => command.run(session, out),
         Command::Completions(args) => args.run(&mut Cli::command(), out),

@@ -13,5 +13,5 @@ mod sync;
 pub use diff::{Diff, Show};
 pub use log::Log;
 pub use merge::{Merge, Revert};
-pub use refs::{Branch, Tag};
-pub use sync::{Pull, Push};
+pub use refs::{Branch, Kind as RefKind, Tag};
+pub use sync::{Clone, Pull, Push};

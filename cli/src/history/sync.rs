@@ -4,12 +4,42 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use pipbag::{Error, Transfer};
+use serde_json::json;
 
 use super::conflicts::{self, Preference};
 use super::merge;
 use crate::failure::Failure;
 use crate::output::{Output, examples, message, progress, text};
 use crate::session::Session;
+
+/// Copy a store with all its history
+///
+/// The source may be in use, so this is also the way to make a backup.
+#[derive(Debug, clap::Args)]
+#[command(after_help = examples(&[
+    "pipbag clone pipbag-store backup",
+    "pipbag clone s3://bucket/library",
+]))]
+pub struct Clone {
+    /// The store to copy: a folder or URL
+    source: PathBuf,
+
+    /// A new or empty place for the copy [default: --store]
+    destination: Option<PathBuf>,
+}
+
+impl Clone {
+    pub fn run(self, session: &Session, out: &mut Output) -> Result<()> {
+        let source = session.open_at(&self.source, session.options().read_only(true))?;
+        let place = self.destination.as_deref().unwrap_or(session.location());
+        let copy = progress::during("Cloning", || session.options().clone_store(&source, place))?;
+        let commits = copy.stats()?.commits;
+        let sentence =
+            format!("Cloned {} into {}", text::count(commits, "commit"), place.display());
+        Ok(out
+            .outcome(&json!({ "store": place.to_string_lossy(), "commits": commits }), &sentence)?)
+    }
+}
 
 /// Send the current branch and all tags to a clone
 ///

@@ -1,0 +1,142 @@
+//! `pipbag verify`, `repair`, `compact` and `stats`.
+
+use std::io::Write;
+
+use anyhow::Result;
+use pipbag::Problem;
+use serde_json::{Value, json};
+
+use crate::failure::Failure;
+use crate::output::{Column, Output, examples, message, progress, text};
+use crate::session::Session;
+
+/// Check every checksum and state sum, and the snapshots and indexes against the log
+#[derive(Debug, clap::Args)]
+#[command(after_help = examples(&["pipbag verify", "pipbag -s backup verify"]))]
+pub struct Verify {}
+
+impl Verify {
+    pub fn run(self, session: &Session, out: &mut Output) -> Result<()> {
+        let store = session.open()?;
+        let report = progress::during("Verifying", || store.verify())?;
+        let shown = store.warnings();
+        report.warnings.iter().filter(|new| !shown.contains(new)).for_each(message::warning);
+        let printed = if out.is_json() {
+            let (problems, warnings) = (problems_json(&report.problems), &report.warnings);
+            out.json(
+                &json!({ "commits": report.commits, "problems": problems, "warnings": warnings }),
+            )
+        } else if report.is_sound() {
+            writeln!(out, "Verified {}: no problems", text::count(report.commits, "commit"))
+        } else {
+            report.problems.iter().try_for_each(|problem| writeln!(out, "{}", text::safe(problem)))
+        };
+        if report.is_sound() {
+            return Ok(printed?);
+        }
+        let problems = text::count(report.problems.len() as u64, "problem");
+        let hint = "`pipbag repair` rebuilds what it can and keeps the damaged files";
+        Err(Failure::new(format!("the store has {problems}")).hint(hint).into())
+    }
+}
+
+fn problems_json(problems: &[Problem]) -> Value {
+    let object = |Problem { file, offset, message, .. }: &Problem| json!({ "file": file, "offset": offset, "message": message });
+    problems.iter().map(object).collect()
+}
+
+/// Rebuild a damaged store, and say what could not be saved
+///
+/// Snapshots and indexes are rebuilt from the log, and what a damaged log lost is salvaged from
+/// the snapshots. The damaged files are kept.
+#[derive(Debug, clap::Args)]
+#[command(after_help = examples(&["pipbag verify || pipbag repair"]))]
+pub struct Repair {}
+
+impl Repair {
+    pub fn run(self, session: &Session, out: &mut Output) -> Result<()> {
+        let repair =
+            progress::during("Repairing", || session.options().repair(session.location()))?;
+        if out.is_json() {
+            return Ok(out.json(&json!({
+                "lossless": repair.is_lossless(),
+                "found": problems_json(&repair.found),
+                "kept": repair.kept,
+                "lost": repair.lost,
+            }))?);
+        }
+        Ok(repair.to_string().lines().try_for_each(|line| writeln!(out, "{}", text::safe(line)))?)
+    }
+}
+
+/// Reclaim space, keeping all history unless told to prune it
+#[derive(Debug, clap::Args)]
+#[command(after_help = examples(&["pipbag compact", "pipbag compact --prune-before main~100"]))]
+pub struct Compact {
+    /// Also drop, for good, the commits before this revision and those that only deleted branches
+    /// held
+    #[arg(long, value_name = "REVISION")]
+    prune_before: Option<String>,
+
+    /// Also drop, for good, the commits that only deleted branches held
+    #[arg(long)]
+    prune_unreachable: bool,
+}
+
+impl Compact {
+    pub fn run(self, session: &Session, out: &mut Output) -> Result<()> {
+        let store = session.open_writable()?;
+        let done = progress::during("Compacting", || match &self.prune_before {
+            Some(revision) => store.prune(revision.as_str()),
+            None if self.prune_unreachable => store.prune_unreachable(),
+            None => store.compact(),
+        })?;
+        let (before, after) = (text::size(done.bytes_before), text::size(done.bytes_after));
+        let mut sentence = format!("Compacted from {before} to {after}");
+        if self.prune_before.is_some() || self.prune_unreachable {
+            sentence += &format!(", dropping {}", text::count(done.commits_dropped, "commit"));
+        }
+        let object = json!({
+            "bytes_before": done.bytes_before,
+            "bytes_after": done.bytes_after,
+            "commits_dropped": done.commits_dropped,
+        });
+        Ok(out.outcome(&object, &sentence)?)
+    }
+}
+
+/// Count what the store holds, and list its files
+#[derive(Debug, clap::Args)]
+#[command(after_help = examples(&["pipbag stats", "pipbag --json stats"]))]
+pub struct Stats {}
+
+impl Stats {
+    pub fn run(self, session: &Session, out: &mut Output) -> Result<()> {
+        let store = session.open()?;
+        let (stats, tables) = (store.stats()?, store.read()?.tables()?);
+        let counts = [
+            ("commits", stats.commits),
+            ("branches", stats.branches),
+            ("tags", stats.tags),
+            ("tables", tables.len() as u64),
+            ("records", tables.iter().map(|table| table.len()).sum::<pipbag::Result<_>>()?),
+            ("layers", stats.layers),
+        ];
+        let bytes: u64 = stats.files.iter().map(|(_, len)| len).sum();
+        if out.is_json() {
+            let mut object: Value = counts.into_iter().chain([("bytes", bytes)]).collect();
+            let files = stats.files.iter().map(|(name, len)| json!({ "file": name, "bytes": len }));
+            object["files"] = files.collect();
+            return Ok(out.json(&object)?);
+        }
+        let mut pairs = counts.map(|(name, count)| (name, count.to_string())).to_vec();
+        pairs.push(("size", text::size(bytes)));
+        out.pairs(&pairs)?;
+        writeln!(out)?;
+        let mut table = out.table([Column::left("file"), Column::right("size")]);
+        for (name, len) in &stats.files {
+            table.row([name.into(), text::size(*len).into()])?;
+        }
+        Ok(table.finish()?)
+    }
+}
