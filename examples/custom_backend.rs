@@ -10,6 +10,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use pipbag::backend::testing::check_backend;
 use pipbag::backend::{Append, Backend, File};
+use pipbag::{Bag, Record, Store};
 
 /// Handles refer to a file by id, so that they never reach a later file of the same name.
 type FileId = u64;
@@ -143,14 +144,23 @@ impl Append for Pending {
     }
 }
 
+#[derive(Bag, Record, Debug, PartialEq)]
+struct Note {
+    #[record(key)]
+    id: u32,
+    text: String,
+}
+
 fn main() -> Result<(), Box<dyn Error>> {
     let mut databases = HashMap::<String, Database>::new();
     check_backend(|place| Ok(Arc::new(databases.entry(place.to_owned()).or_default().clone())))?;
     println!("The backend passes the conformance suite.");
-    Ok(())
-}
 
-#[test]
-fn the_example_runs() -> Result<(), Box<dyn Error>> {
-    main()
+    let database = Database::default();
+    let open = || Store::options().open_backend(Arc::new(database.clone()));
+    let note = Note { id: 1, text: "Hello".to_owned() };
+    open()?.transact("Add a note", |tx| tx.put(&note))?;
+    assert_eq!(open()?.read()?.get::<Note>(1)?, Some(note));
+    println!("A store keeps its note in {} rows.", database.transaction().chunks.len());
+    Ok(())
 }
