@@ -76,7 +76,7 @@ fn a_read_only_disk_can_be_read() {
 }
 
 #[test]
-fn a_second_sync_does_not_make_up_for_a_failed_one() {
+fn after_a_failed_sync_reads_see_what_the_disk_holds() {
     let outcomes: BTreeSet<_> = (0..100)
         .map(|seed| {
             let disk = SimulatedDisk::new(seed);
@@ -92,5 +92,5 @@ fn a_second_sync_does_not_make_up_for_a_failed_one() {
             (is_intact(&disk), is_intact(&disk.now().lose_unsynced()))
         })
         .collect();
-    assert_eq!(outcomes, BTreeSet::from([(false, false), (true, false), (true, true)]));
+    assert_eq!(outcomes, BTreeSet::from([(false, false), (true, true)]));
 }

@@ -53,6 +53,9 @@ pub(crate) trait Descriptor: Debug + Send + Sync + 'static {
     #[track_caller]
     fn sync_data(&self) -> io::Result<()>;
 
+    /// Asks the system to forget the cached pages that it does not mean to write.
+    fn evict(&self);
+
     /// Takes the file's exclusive lock, unless another descriptor has it.
     fn try_lock(&self) -> io::Result<bool>;
 

@@ -81,7 +81,8 @@ impl File for Handle {
         self.folder.sync_sightings()?;
         // Only Windows needs the right to write in order to sync.
         let file = if cfg!(windows) { self.writer()? } else { &self.reader };
-        self.writer.get().unwrap_or(file).sync_data()
+        // Linux keeps pages that it failed to write readable, and the next writer would build on them.
+        self.writer.get().unwrap_or(file).sync_data().inspect_err(|_| file.evict())
     }
 
     fn truncate(&self, size: u64) -> io::Result<()> {

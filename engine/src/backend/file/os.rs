@@ -122,6 +122,12 @@ impl Descriptor for OsFile {
         self.file.sync_data()
     }
 
+    fn evict(&self) {
+        // It is only advice, and the caller already has an error to report.
+        #[cfg(target_os = "linux")]
+        let _ = rustix::fs::fadvise(&self.file, 0, None, rustix::fs::Advice::DontNeed);
+    }
+
     fn try_lock(&self) -> io::Result<bool> {
         match self.file.try_lock() {
             Ok(()) => Ok(true),

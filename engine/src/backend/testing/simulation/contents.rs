@@ -121,17 +121,16 @@ impl Contents {
     }
 
     /// Like Linux, forgets the changes that it could not write, so the next sync skips them. The
-    /// cache may or may not go on showing them.
+    /// cache goes on showing them.
     pub(super) fn fail_sync(&mut self, seed: u64) {
-        let mut rng = Rng::with_seed(seed);
-        self.write_back(&mut Luck::from_seed(rng.u64(..)));
-        if rng.bool() {
-            // The length is not in the pages that are evicted.
-            let len = self.cached.len();
-            self.cached.clone_from(&self.durable);
-            self.cached.resize(len, 0);
-        }
+        self.write_back(&mut Luck::from_seed(seed));
+        // The length is not in the pages, and is still to be written.
         self.unsynced.push(Edit::SetLen(self.cached.len()));
+    }
+
+    /// Leaves in the cache only what is on the platter or on its way there.
+    pub(super) fn evict(&mut self) {
+        self.cached = self.after_power_loss(&mut Luck::KeepAll).cached;
     }
 
     pub(super) fn after_power_loss(&self, luck: &mut Luck) -> Self {

@@ -14,7 +14,7 @@ pub enum Operation {
     /// Syncing a file or a folder.
     ///
     /// When a file's sync fails, its unsynced writes fare as in a power loss, and no later sync
-    /// writes them again. Reads may go on seeing them intact until the power does fail.
+    /// writes them again. Reads see them intact until the backend evicts them, which it does next.
     Sync,
 }
 

@@ -16,6 +16,7 @@ pub(super) enum Change {
     Edit(Inode, Arc<Path>, Edit),
     Sync(Inode, Arc<Path>),
     FailedSync(Inode, Arc<Path>, u64),
+    Evict(Inode, Arc<Path>),
     Relink(PathBuf, Relink),
     SyncFolder(PathBuf),
 }
@@ -31,6 +32,7 @@ impl fmt::Display for Change {
             }
             Self::Sync(_, path) => write!(f, "syncing {}", path.display()),
             Self::FailedSync(_, path, _) => write!(f, "failing to sync {}", path.display()),
+            Self::Evict(_, path) => write!(f, "evicting {} from the cache", path.display()),
             Self::SyncFolder(path) => write!(f, "syncing the folder {}", path.display()),
             Self::Relink(folder, Relink { from, to, .. }) => {
                 let verb = match (from, to) {
@@ -80,6 +82,7 @@ impl Image {
             Change::Edit(inode, _, edit) => self.file_mut(*inode).edit(edit.clone()),
             Change::Sync(inode, _) => self.file_mut(*inode).sync(),
             Change::FailedSync(inode, _, seed) => self.file_mut(*inode).fail_sync(*seed),
+            Change::Evict(inode, _) => self.file_mut(*inode).evict(),
             Change::SyncFolder(path) => self.folder_mut(path).sync(),
             Change::Relink(folder, relink) => {
                 match (relink.node, &relink.from, &relink.to) {

@@ -198,6 +198,10 @@ impl Descriptor for OpenFile {
         outcome
     }
 
+    fn evict(&self) {
+        self.machine.lock().apply(Change::Evict(self.inode, Arc::clone(&self.path)));
+    }
+
     fn try_lock(&self) -> io::Result<bool> {
         let is_new = self.machine.lock().locked.insert(self.inode);
         Ok(self.has_lock.fetch_or(is_new, Relaxed) || is_new)
