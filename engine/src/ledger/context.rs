@@ -100,8 +100,20 @@ impl Context {
 
     /// Whether files that were superseded at this time may be removed.
     pub fn has_expired(&self, superseded: i64) -> bool {
-        let usual = if self.backend.is_remote() { REMOTE_RETENTION } else { Duration::ZERO };
-        let age = crate::log::now().saturating_sub(superseded).max(0) as u64;
-        Duration::from_secs(age) >= self.settings.retention.unwrap_or(usual)
+        age(superseded) >= self.retention()
     }
+
+    /// Whether a file that was the newest at this time could soon be removed from under us.
+    pub fn may_expire_soon(&self, was_newest: i64) -> bool {
+        self.backend.is_remote() && age(was_newest) >= self.retention() / 2
+    }
+
+    fn retention(&self) -> Duration {
+        let usual = if self.backend.is_remote() { REMOTE_RETENTION } else { Duration::ZERO };
+        self.settings.retention.unwrap_or(usual)
+    }
+}
+
+fn age(time: i64) -> Duration {
+    Duration::from_secs(crate::log::now().saturating_sub(time).max(0) as u64)
 }

@@ -1,6 +1,7 @@
 //! What the ledgers between one checkpoint and the next share.
 
 use std::collections::VecDeque;
+use std::sync::atomic::AtomicI64;
 use std::sync::{Arc, OnceLock};
 
 use foldhash::HashMap;
@@ -19,6 +20,8 @@ const CACHED_STATES: usize = 8;
 pub(crate) struct Epoch {
     pub snapshot: Option<Snapshot>,
     pub manifest: Arc<Manifest>,
+    /// When the snapshot was last seen to be the newest.
+    pub confirmed: AtomicI64,
     base: Option<Snapshot>,
     location: String,
     catalog: OnceLock<Catalog>,
@@ -39,6 +42,7 @@ impl Epoch {
             recent: RwLock::new(heads.map(|known| (known.commit.id, known.clone())).collect()),
             snapshot,
             manifest,
+            confirmed: crate::log::now().into(),
             base: generation.base.clone(),
             location: generation.context.location.clone(),
             catalog: OnceLock::new(),

@@ -1,6 +1,7 @@
 //! Opens a ledger, and brings one up to date with what other writers have done.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::epoch::Epoch;
 use super::{Context, Generation, Ledger};
@@ -111,13 +112,19 @@ impl Ledger {
             let Some(unread) = size.checked_sub(self.tip.position.offset) else {
                 return self.reload().map(Some);
             };
-            if unread == 0 && self.ending == Ending::Clean && self.ends_as_it_did()? {
+            let is_unchanged =
+                unread == 0 && self.ending == Ending::Clean && self.ends_as_it_did()?;
+            // Whoever wrote this much has probably saved us from replaying it.
+            let may_be_saved =
+                !is_unchanged && self.context().is_due(self.tail_weight.saturating_add(unread));
+            // A compaction leaves no trace in the log.
+            let may_be_replaced =
+                self.context().may_expire_soon(self.epoch.confirmed.load(Relaxed));
+            let look = || self.at_newer_snapshot(&self.context().list()?);
+            let newer = (may_be_saved || may_be_replaced).then(look).transpose()?.flatten();
+            if is_unchanged && newer.is_none() {
                 return Ok(None);
             }
-            // Whoever wrote this much has probably saved us from replaying it.
-            let may_be_saved = self.context().is_due(self.tail_weight.saturating_add(unread));
-            let newer = may_be_saved.then(|| self.at_newer_snapshot(&self.context().list()?));
-            let newer = newer.transpose()?.flatten();
             let size = newer.is_none().then_some(size);
             let mut next = newer.unwrap_or_else(|| self.clone());
             match next.read_on(size)? {
@@ -138,6 +145,9 @@ impl Ledger {
             (Some(newest), Some(ours)) => newest.is_same(ours),
             (newest, ours) => newest.is_none() && ours.is_none(),
         };
+        if is_same {
+            self.epoch.confirmed.store(crate::log::now(), Relaxed);
+        }
         Ok((!is_same).then(|| Self::at_snapshot(&self.generation, newest)))
     }
 

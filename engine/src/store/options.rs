@@ -111,6 +111,8 @@ impl Options {
 
     /// How long files that compaction has replaced are left for readers on other machines. The
     /// default is an hour on a remote backend. Elsewhere it is no time, as open files stay readable.
+    ///
+    /// A remote view can be read for at least half this time. Give all machines the same value.
     pub fn retention(mut self, retention: Duration) -> Self {
         self.settings.retention = Some(retention);
         self
