@@ -1,9 +1,14 @@
 //! Reaching a server on loopback, and nothing else.
 
 use std::env;
+use std::path::Path;
+use std::process::{Child, Command};
 use std::sync::Arc;
-use std::time::Duration;
+use std::thread;
+use std::time::{Duration, Instant};
 
+use pipbag::Store;
+use pipbag::backend::Backend;
 use pipbag::backend::ObjectBackend;
 use pipbag::backend::object_store::aws::AmazonS3Builder;
 use pipbag::backend::object_store::{BackoffConfig, RetryConfig};
@@ -24,4 +29,43 @@ pub fn connect(port: u16, prefix: &str) -> Arc<ObjectBackend> {
         .with_secret_access_key("testtest")
         .with_retry(RetryConfig { backoff, ..RetryConfig::default() });
     Arc::new(ObjectBackend::from_url_with(&format!("s3://pipbag/{prefix}"), builder).unwrap())
+}
+
+pub fn open(port: u16, prefix: &str) -> pipbag::Result<Store> {
+    Store::options().open_backend(connect(port, prefix))
+}
+
+/// Points a child's `s3://` URLs at the shared server.
+pub fn configure(command: &mut Command) -> &mut Command {
+    for (name, _) in env::vars_os().filter(|(name, _)| name.to_string_lossy().starts_with("AWS_")) {
+        command.env_remove(name);
+    }
+    command
+        .env("AWS_ENDPOINT_URL", format!("http://127.0.0.1:{}", shared_port()))
+        .env("AWS_ACCESS_KEY_ID", "test")
+        .env("AWS_SECRET_ACCESS_KEY", "testtest")
+}
+
+/// A server of one test's own, which is killed when this is dropped.
+pub struct Server(Child);
+
+impl Server {
+    pub fn start(data: &Path, port: u16) -> Self {
+        let script = concat!(env!("CARGO_MANIFEST_DIR"), "/../.ci/s3-server");
+        let server = Self(Command::new(script).arg(data).arg(port.to_string()).spawn().unwrap());
+        let started = Instant::now();
+        // The first put makes the bucket.
+        while let Err(error) = connect(port, "ready").create("ready") {
+            assert!(started.elapsed() < Duration::from_secs(90), "no server: {error}");
+            thread::sleep(Duration::from_millis(200));
+        }
+        server
+    }
+}
+
+impl Drop for Server {
+    fn drop(&mut self) {
+        self.0.kill().unwrap();
+        self.0.wait().unwrap();
+    }
 }
