@@ -91,10 +91,14 @@ pub(crate) fn pull(
     resolver: &mut Resolver,
 ) -> Result<Transfer> {
     check_related(&writer.ledger, source)?;
-    let theirs = source.commit(source.head(branch)?)?;
-    let commits = fetch(writer, source, theirs.id)?;
+    let head = source.head(branch)?;
+    let commits = fetch(writer, source, head)?;
     let message = format!("Merge {branch} of {}", source.context().location);
-    let merge = writer.racing(|writer| merge(writer, branch, &theirs, &message, resolver))?;
+    let merge = writer.racing(|writer| {
+        // The source's description of the commit would give its place in the wrong log.
+        let theirs = writer.ledger.commit(head)?;
+        merge(writer, branch, &theirs, &message, resolver)
+    })?;
     fetch_tags(writer, source).map(|()| Transfer { commits, merge })
 }
 
