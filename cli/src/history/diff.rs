@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::io::Write;
 
 use anyhow::Result;
-use pipbag::{Change, CommitId, Row, Store};
+use pipbag::{Change, CommitId, Error, Row, Store};
 use serde_json::json;
 
 use super::changes;
@@ -63,6 +63,11 @@ impl Show {
             labels.print_in_full(&commit, out)?;
         }
         let Some(&parent) = commit.parents.first() else { return Ok(()) };
+        if let Err(Error::UnknownRevision { .. }) = store.commit(parent) {
+            out.flush()?;
+            message::note("its parent has been pruned, so what it changed is no longer known");
+            return Ok(());
+        }
         if !out.is_json() {
             writeln!(out)?;
         }

@@ -101,7 +101,7 @@ pub fn value(value: &Value) -> String {
 
 /// Like [`value`], but text goes without quotes, for places where it stands alone.
 pub fn bare_value(value: &Value) -> String {
-    value.as_str().map_or_else(|| self::value(value), str::to_owned)
+    value.as_str().filter(|text| *text != "null").map_or_else(|| self::value(value), str::to_owned)
 }
 
 #[cfg(test)]

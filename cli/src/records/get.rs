@@ -5,7 +5,7 @@ use std::io::Write;
 use anyhow::Result;
 use pipbag::value::Value;
 
-use super::words;
+use super::{objects, words};
 use crate::failure::Failure;
 use crate::output::{Output, examples, text};
 use crate::session::{At, Session};
@@ -38,15 +38,14 @@ impl Get {
                 missing.push(key);
                 continue;
             };
-            let record = row.value()?;
             if out.is_json() {
-                out.json(&record.to_json())?;
+                out.json(&objects::of_row(&row)?)?;
                 continue;
             }
             if !std::mem::take(&mut is_first) {
                 writeln!(out)?;
             }
-            match &record {
+            match &row.value()? {
                 Value::Struct(fields) => {
                     let pairs = fields.iter().map(|(name, value)| (name, text::bare_value(value)));
                     out.pairs(&pairs.collect::<Vec<_>>())?;

@@ -3,6 +3,7 @@
 mod commit;
 mod conditions;
 mod get;
+mod objects;
 mod put;
 mod query;
 mod remove;

@@ -6,9 +6,10 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use pipbag::Transaction;
-use pipbag::value::Value;
+use pipbag::schema::Schema;
 
 use super::commit::CommitArgs;
+use super::objects;
 use crate::failure::Failure;
 use crate::input::{Entries, Entry};
 use crate::output::{Output, examples, message, progress, text};
@@ -39,7 +40,7 @@ pub struct Put {
 impl Put {
     pub fn run(self, session: &Session, out: &mut Output) -> Result<()> {
         let store = session.open_writable()?;
-        store.read()?.table(&self.table)?;
+        let schema = store.read()?.table(&self.table)?.schema().clone();
         let mut tx = progress::during("Waiting for other writers", || store.write())?;
         let mut count = 0;
         for input in &self.inputs {
@@ -48,13 +49,16 @@ impl Put {
                 None if input == "-" => "standard input".to_owned(),
                 None => input.display().to_string(),
             };
-            count += self.put_all(input, &mut tx).context(name).context("nothing was committed")?;
+            count += self
+                .put_all(input, &schema, &mut tx)
+                .context(name)
+                .context("nothing was committed")?;
         }
         let summary = format!("Put {} into {}", text::count(count, "record"), self.table);
         self.commit.commit(tx, count, &summary, out)
     }
 
-    fn put_all(&self, input: &Path, tx: &mut Transaction) -> Result<u64> {
+    fn put_all(&self, input: &Path, schema: &Schema, tx: &mut Transaction) -> Result<u64> {
         let (reader, _bar): (Box<dyn BufRead>, _) = match inline_json(input) {
             Some(json) => (Box::new(json.as_bytes()), None),
             None if input == "-" => {
@@ -72,7 +76,7 @@ impl Put {
         let mut count = 0;
         for entry in Entries::new(reader)? {
             let Entry { line, object } = entry?;
-            tx.put_value(&self.table, &Value::from_json(&object)).map_err(|error| {
+            tx.put_value(&self.table, &objects::to_record(schema, &object)).map_err(|error| {
                 let failure = Failure::new(format!("line {line}: {error}"));
                 match error {
                     pipbag::Error::Schema(_) => {

@@ -5,6 +5,7 @@ use pipbag::Row;
 use pipbag::schema::{Field, Schema, Type, TypeGraph};
 use pipbag::value::Value;
 
+use super::objects;
 use crate::output::{Cell, Column, Output, style, text};
 
 /// Prints the rows, and returns how many there were.
@@ -17,7 +18,7 @@ pub fn print(
     let rows = rows.inspect(|_| count += 1);
     if out.is_json() {
         for row in rows {
-            out.json(&row?.value()?.to_json())?;
+            out.json(&objects::of_row(&row?)?)?;
         }
     } else {
         print_table(schema, rows, out)?;
