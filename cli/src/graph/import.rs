@@ -56,6 +56,7 @@ pub struct Import {
 
 impl Import {
     pub fn run(self, session: &Session, out: &mut Output) -> Result<()> {
+        let expects_replacing = self.replace;
         let import = self.configure()?;
         let store = session.create()?;
         let report = {
@@ -74,6 +75,9 @@ impl Import {
             };
             import.on_progress(on_progress).run(&store)?
         };
+        if !expects_replacing {
+            mention_replaced(&report.updated);
+        }
         let printed = print(&report, out);
         match report.problems.iter().filter(|problem| !problem.is_warning()).count() {
             0 => printed,
@@ -109,15 +113,21 @@ impl Import {
     }
 }
 
+fn mention_replaced(dumps: &[Dump]) {
+    for dump in dumps.iter().take(MAX_NAMED) {
+        message::note(format_args!("{} replaces an earlier dump of that name", dump.name));
+    }
+    if dumps.len() > MAX_NAMED {
+        message::note(format_args!(
+            "{} in all replace earlier ones",
+            count(dumps.len() as u64, "dump")
+        ));
+    }
+}
+
 fn print(report: &Report, out: &mut Output) -> Result<()> {
     for problem in &report.problems {
         if problem.is_warning() { message::warning(problem) } else { message::error(problem) }
-    }
-    for dump in report.updated.iter().take(MAX_NAMED) {
-        message::note(format_args!("{} replaces an earlier dump of that name", dump.name));
-    }
-    if report.updated.len() > MAX_NAMED {
-        message::note(format_args!("so do {} more", report.updated.len() - MAX_NAMED));
     }
 
     let imported = || report.added.iter().chain(&report.updated);

@@ -77,5 +77,8 @@ fn frame(position: &Position) -> (String, String) {
         ..0 => place.file.to_string(),
         line => format!("{}:{line}", place.file),
     });
-    (position.to_string(), places.collect::<Vec<_>>().join(", "))
+    // Truffle gives a place in the guest language once for each node of the tree around it.
+    let mut places: Vec<_> = places.collect();
+    places.dedup();
+    (position.to_string(), places.join(", "))
 }

@@ -27,3 +27,15 @@ pub(super) fn clip(text: &str, limit: usize) -> Cow<'_, str> {
     }
     text.chars().take(limit.saturating_sub(1)).chain(['…']).collect()
 }
+
+/// Two texts, printable and clipped to `limit` around the first place at which they differ.
+pub(super) fn contrast(old: &str, new: &str, limit: usize) -> [String; 2] {
+    let shared = old.chars().zip(new.chars()).take_while(|(old, new)| old == new).count();
+    let fits = |text: &str| text.chars().nth(limit).is_none();
+    let skipped = if fits(old) && fits(new) { 0 } else { shared.saturating_sub(limit / 4) };
+    [old, new].map(|text| {
+        let rest = text.chars().skip(skipped).take(limit + 1);
+        let excerpt: String = (skipped > 0).then_some('…').into_iter().chain(rest).collect();
+        printable(&clip(&excerpt, limit)).into_owned()
+    })
+}

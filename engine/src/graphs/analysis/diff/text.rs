@@ -6,7 +6,7 @@ use foldhash::HashMap;
 
 use super::{DiffCounts, GraphDiff, PropertyChange};
 use crate::bgv::{Edge, Graph, Node, Value};
-use crate::graphs::analysis::text::{clip, printable};
+use crate::graphs::analysis::text::{clip, contrast, printable};
 use crate::graphs::analysis::{Slot, label};
 
 /// The most characters shown of a label or a property's value.
@@ -51,8 +51,8 @@ fn write_edges(f: &mut Formatter<'_>, sign: char, edges: &[Edge<'_>], of: &Graph
 /// As `name: old → new`, made [`printable`].
 impl Display for PropertyChange {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let side = |value: &Value| shown(&value.to_string());
-        let [old, new] = [&self.old, &self.new].map(|v| v.as_ref().map_or("(none)".into(), side));
+        let side = |value: &Option<Value>| value.as_ref().map_or("(none)".into(), Value::to_string);
+        let [old, new] = contrast(&side(&self.old), &side(&self.new), WIDTH);
         write!(f, "{}: {old} → {new}", shown(&self.name))
     }
 }

@@ -6,7 +6,7 @@ use super::scene::{Flow, Item, Mark, Scene, Wire};
 use crate::bgv::{Node, NodeId, Value};
 use crate::graphs::analysis::label::{Length, spell};
 use crate::graphs::analysis::noise::{split_numbers, without_identities, without_packages};
-use crate::graphs::analysis::text::{clip, printable};
+use crate::graphs::analysis::text::{clip, contrast, printable};
 use crate::graphs::analysis::{Role, label};
 
 /// The most characters in a line. Wide boxes push everything else apart.
@@ -35,8 +35,11 @@ pub(super) fn of_node(item: &Item<'_>) -> Vec<String> {
         Some(Mark::Kept | Mark::Changed) | None => {}
     }
     for change in item.changes.iter().take(MAX_LISTED) {
-        let [old, new] =
-            [&change.old, &change.new].map(|v| v.as_ref().map_or("none".into(), short));
+        let side = |value: &Option<Value>| match value {
+            Some(value) => without_packages(&spell(value, Length::Short)),
+            None => "none".to_owned(),
+        };
+        let [old, new] = contrast(&side(&change.old), &side(&change.new), WIDTH);
         lines.push(format!("{}: {old} → {new}", brief(&change.name)));
     }
     if item.changes.len() > MAX_LISTED {
