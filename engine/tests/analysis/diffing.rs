@@ -43,6 +43,13 @@ fn a_changed_property_shows_both_values() {
 }
 
 #[test]
+fn long_values_are_shown_where_they_differ() {
+    let long = |middle: &str| with("code", format!("{0}{middle}{0}", "é".repeat(500)).as_str());
+    let text = Diff::new().between(&long("old"), &long("new")).to_string();
+    assert!(text.contains("éoldé") && text.contains("énewé") && text.len() < 1000, "{text}");
+}
+
+#[test]
 fn noise_counts_only_in_an_exact_diff() {
     for (name, old, new) in [
         ("op", "org.graalvm.compiler.A$Op@757194dc", "jdk.graal.compiler.A$Op@1da4b6b"),

@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use pipbag::bgv::Value;
-use pipbag::graphs::analysis::{Json, JsonWriter};
+use pipbag::graphs::analysis::{Json, JsonWriter, export_graphs_json, export_json};
 use pipbag::graphs::sample::Sample;
 use serde_json::json;
 
+use crate::archives::of_sample;
 use crate::support::*;
 
 #[test]
@@ -61,4 +62,14 @@ fn nested_graphs_and_source_stacks_are_spelled_out() {
         (&json!("Fib.twice"), &json!("Fib.sum"))
     );
     assert_eq!(frames[0]["locations"][0]["line"], 13);
+}
+
+#[test]
+fn chosen_graphs_keep_their_numbers_and_groups() {
+    let archive = of_sample(Sample::Baseline);
+    let dump = archive.dump("fib.bgv").unwrap();
+    let parse = |bytes: Vec<u8>| serde_json::from_slice::<Vec<serde_json::Value>>(&bytes).unwrap();
+    let whole = parse(export_json(&archive, &dump, Vec::new()).unwrap());
+    let some = parse(export_graphs_json(&archive, &dump, [15, 9, 15], Vec::new()).unwrap());
+    assert_eq!(some, [0, 1, 11, 13, 19].map(|place| whole[place].clone()));
 }

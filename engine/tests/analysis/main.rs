@@ -2,10 +2,14 @@
 #![cfg(feature = "graphs")]
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
+mod addressing;
+mod archives;
 mod awkward_text;
+mod comparing;
 mod diffing;
 mod drawing;
 mod json;
 mod malformed_graphs;
+mod phases;
 mod showing;
 mod support;
