@@ -23,23 +23,28 @@ pub(super) fn settle(
         let (state, mut open, mut is_changed) = (edit.state()?, Vec::new(), false);
         round += 1;
         for violation in index::violations(&edit.base, &state, usize::MAX)? {
-            let (ours, theirs) = claimants(&sides.ours, &violation)?;
+            let [ours, theirs] = claimants(sides, &violation)?;
             let (table, kind) = (ours.table(), ConflictKind::Unique(violation.index.name().into()));
             let base = sides.base.row(table, theirs.key())?;
             let claims = [ours, theirs].map(|row| state.as_written(row));
             let [our_claim, their_claim] = claims;
             let conflict = rows::conflict(kind, &base, Some(our_claim?), Some(their_claim?))?;
-            // The record that loses goes back to how the winning side has it.
-            let mut reset = |loser: &RawRow, winners: &State| {
-                edit.set(table, loser.key(), winners.row(table, loser.key())?.as_ref())
+            // A record that loses goes back to how the winning side has it.
+            let mut yield_to = |winners: &State| -> Result<()> {
+                for row in &violation.rows {
+                    if !has_term(winners, row, &violation)? {
+                        edit.set(table, row.key(), winners.row(table, row.key())?.as_ref())?;
+                    }
+                }
+                Ok(())
             };
             match if round > MAX_ROUNDS {
                 Resolution::Unresolved
             } else {
                 resolver.resolve(&conflict)?
             } {
-                Resolution::Ours => reset(theirs, &sides.ours)?,
-                Resolution::Theirs => reset(ours, &sides.theirs)?,
+                Resolution::Ours => yield_to(&sides.ours)?,
+                Resolution::Theirs => yield_to(&sides.theirs)?,
                 Resolution::Remove => edit.set(table, theirs.key(), None)?,
                 Resolution::Record(row) => edit.put_row(&row)?,
                 Resolution::Unresolved => {
@@ -55,19 +60,27 @@ pub(super) fn settle(
     }
 }
 
-/// The row that has the value on our side, and another.
-fn claimants<'a>(ours: &State, violation: &'a Violation) -> Result<(&'a RawRow, &'a RawRow)> {
-    let Violation { schema, index, term, rows } = violation;
-    for (number, row) in rows.iter().enumerate() {
-        let Some(before) = ours.row(row.table(), row.key())? else { continue };
-        let Ok(indexer) = Indexer::new(before.schema(), schema) else { continue };
-        let mut had_it = false;
-        indexer.terms(before.stored().1, &mut Scratch::default(), |position, other| {
-            had_it |= other == term && schema.indexes()[position].id() == index.id();
-        })?;
-        if had_it {
-            return Ok((row, &rows[usize::from(number == 0)]));
-        }
+/// The rows that owe the value most to our side and most to theirs. If the index is new, a row may
+/// have had the value on both.
+fn claimants<'a>(sides: &Sides, violation: &'a Violation) -> Result<[&'a RawRow; 2]> {
+    let mut rows = Vec::new();
+    for row in &violation.rows {
+        let leaning = i8::from(has_term(&sides.theirs, row, violation)?)
+            - i8::from(has_term(&sides.ours, row, violation)?);
+        rows.push((leaning, row));
     }
-    Ok((&rows[0], &rows[1]))
+    rows.sort_by_key(|&(leaning, _)| leaning);
+    Ok([rows[0].1, rows[rows.len() - 1].1])
+}
+
+/// Whether one side's version of a row has the value in dispute.
+fn has_term(side: &State, row: &RawRow, violation: &Violation) -> Result<bool> {
+    let Violation { schema, index, term, .. } = violation;
+    let Some(row) = side.row(row.table(), row.key())? else { return Ok(false) };
+    let Ok(indexer) = Indexer::new(row.schema(), schema) else { return Ok(false) };
+    let mut found = false;
+    indexer.terms(row.stored().1, &mut Scratch::default(), |position, other| {
+        found |= other == term && schema.indexes()[position].id() == index.id();
+    })?;
+    Ok(found)
 }

@@ -1,0 +1,16 @@
+//! Revisions, branches, diff, merge, sync, watching, pruning and Pippin exchange.
+
+// Helper functions outside `#[test]` fail the test by panicking too.
+#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
+
+mod diffing;
+mod merging_records;
+mod merging_schemas;
+mod model;
+mod pippin_exchange;
+mod pruning;
+mod revisions;
+mod support;
+mod syncing;
+mod three_clones;
+mod watching;
