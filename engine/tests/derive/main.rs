@@ -4,6 +4,7 @@
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
 mod attributes;
+mod index_upkeep;
 mod key_order;
 mod object_graphs;
 mod optional_types;
