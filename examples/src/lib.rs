@@ -34,3 +34,7 @@ impl Contact {
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/derive.md")]
 struct DeriveManual;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/history.md")]
+struct HistoryManual;
