@@ -84,6 +84,7 @@ impl NamedFile {
         Reader { file: self.clone(), buffer: Vec::new(), consumed: 0, next: start, end }
     }
 
+    #[track_caller] // The simulated disk tells syncs apart by their callers.
     pub fn sync(&self) -> Result<()> {
         self.file.sync().map_err(|error| self.failed("sync", error))
     }

@@ -16,6 +16,8 @@ use crate::segment::{Cache, Extent, Output, Segment, Source};
 
 /// Past this many open segments, those that nothing uses are closed.
 const OPEN_SEGMENTS: usize = 128;
+/// Keeps a trailer that a crash could garble from ending the file, where that would be damage.
+const OVERHANG: [u8; 8] = [0; 8];
 
 #[derive(Debug)]
 pub(crate) struct SnapshotFile {
@@ -85,7 +87,7 @@ impl Snapshot {
     /// Appends the segments that `fill` writes and the manifest that it returns.
     ///
     /// Unless appends are atomic, the trailer is written only once all that it vouches for is
-    /// durable. It needs no sync itself, since the one before it serves as well.
+    /// durable, and is followed by [`OVERHANG`] until it is durable itself.
     pub fn append(
         &self,
         is_atomic: bool,
@@ -93,23 +95,24 @@ impl Snapshot {
     ) -> Result<Self> {
         let (file, salt, end) = (&self.file.file, self.file.salt, self.len());
         if !is_atomic && file.size()? > end {
-            file.truncate(end)?;
+            settle(file, end)?;
         }
-        let append = || {
-            let (manifest, trailer) = file.append(end, |sink| {
-                let (manifest, trailer) = write_body(sink, self.trailer.atoms_at_end(), fill)?;
-                if is_atomic {
-                    sink.put(&trailer.encode(salt))?;
-                }
-                Ok((manifest, trailer))
-            })?;
-            if !is_atomic {
-                file.sync()?;
-                file.append(trailer.offset, |sink| sink.put(&trailer.encode(salt)))?;
+        let written = file.append(end, |sink| {
+            let (manifest, trailer) = write_body(sink, self.trailer.atoms_at_end(), fill)?;
+            if is_atomic {
+                sink.put(&trailer.encode(salt))?;
             }
-            Ok(Self { file: Arc::clone(&self.file), manifest, trailer })
-        };
-        file.undo_on_error(end, append())
+            Ok((manifest, trailer))
+        });
+        let (manifest, trailer) = file.undo_on_error(end, written)?;
+        if !is_atomic {
+            file.undo_on_error(end, file.sync())?;
+            // This is never undone: a crash could bring it back, behind another append's bytes.
+            let bytes = [&trailer.encode(salt)[..], &OVERHANG].concat();
+            file.append(trailer.offset, |sink| sink.put(&bytes))?;
+            settle(file, trailer.end())?;
+        }
+        Ok(Self { file: Arc::clone(&self.file), manifest, trailer })
     }
 
     /// The size of the file as of this append.
@@ -163,6 +166,12 @@ impl Snapshot {
             trailer = Trailer::before(file, start, salt)?.ok_or_else(missing)?;
         }
     }
+}
+
+/// Makes the trailer that ends at `end` durable, and then the end of the file.
+fn settle(file: &NamedFile, end: u64) -> Result<()> {
+    file.sync()?;
+    file.truncate(end)
 }
 
 /// Writes all of an append but its trailer, to a file of `atoms` atoms.

@@ -107,7 +107,7 @@ impl Trailer {
     }
 
     /// The offset of the one byte that keeps the file from ending in a trailer, if that is all that
-    /// is wrong. A crash does more than that, so it is damage.
+    /// is wrong. A trailer ends the file only once it is durable, so this is damage.
     pub fn stray_byte(file: &NamedFile, size: u64, salt: u64) -> Result<Option<u64>> {
         let Some(offset) = size.checked_sub(LEN) else { return Ok(None) };
         let mut bytes = file.read(offset, LEN as usize)?;
