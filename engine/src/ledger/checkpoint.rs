@@ -1,9 +1,8 @@
 //! Saves states to the snapshot, so that no state is far from one that is saved.
 
 use std::sync::Arc;
-use std::time::Duration;
 
-use super::{Engine, Ledger, Writer};
+use super::{Ledger, Writer};
 use crate::backend::Backend;
 use crate::error::{Error, Result};
 use crate::log::{self, Listing, MAIN, Name, RefKind};
@@ -20,12 +19,10 @@ const MAX_DEPTH: u32 = 64;
 const MAX_HEADS: usize = 16;
 /// A snapshot is compacted unasked when this much of it, and over half, could go.
 const MIN_GARBAGE: u64 = 256 << 20;
-/// Closing saves a tail that weighs this fraction of what is due anyway.
-const CLOSING_FRACTION: u64 = 8;
 
 impl Writer {
-    /// Does the work that an entry has made due. The entry stands even if that fails, so a live
-    /// store only warns. If a write failed, the next one is refused with the cause.
+    /// Does the work that an entry has made due. If that fails and the entry stands, a live store
+    /// only warns. If a write failed, the next one is refused with the cause.
     pub(super) fn maintain(&mut self, head: Option<Sum>, is_forced: bool) -> Result<()> {
         let mut work = || {
             let backlog = head.map_or(Ok(0), |head| self.ledger.known(head).map(|k| k.backlog))?;
@@ -42,7 +39,7 @@ impl Writer {
         match work() {
             // Whoever won has done the same work.
             Err(Error::Raced) => Ok(()),
-            Err(error) if self.is_live() => {
+            Err(error) if self.is_live() && !self.has_lost_entries => {
                 self.context()
                     .warn(format!("the commit is safe, but a checkpoint failed: {error}"));
                 Ok(())
@@ -153,29 +150,6 @@ impl Writer {
             later.try_for_each(|name| name.remove(&self.context().backend))?;
         }
         generation.remove_predecessors(listing)
-    }
-
-    /// Leaves a store that we have written to durable and quick to open.
-    pub fn close(engine: &Arc<Engine>) -> Result<()> {
-        let Some(branch) = engine.written.lock().take() else { return Ok(()) };
-        engine.context.check_writable()?;
-        let ledger = engine.last_seen();
-        if ledger.synced_to < ledger.tip.position.offset && !engine.context.settings.is_synced {
-            ledger.generation.log(ledger.tip.position.log)?.file.sync()?;
-        }
-        let fraction = if engine.context.backend.is_remote() { 2 } else { CLOSING_FRACTION };
-        if !engine.context.is_due(ledger.tail_weight.saturating_mul(fraction)) {
-            return Ok(());
-        }
-        let save = |mut writer: Self| {
-            let head = writer.ledger.refs()?.get(RefKind::Branch, &branch);
-            writer.checkpoint(head.as_slice())
-        };
-        match Self::begin_within(engine, Duration::ZERO).and_then(save) {
-            // The writer who is in the way will close the store in turn.
-            Err(Error::Raced | Error::LockTimeout { .. } | Error::AlreadyWriting) => Ok(()),
-            result => result,
-        }
     }
 }
 

@@ -4,6 +4,7 @@
 //! to readers, and the turn to extend it to one [`Writer`] at a time.
 
 mod checkpoint;
+mod close;
 mod compact;
 mod context;
 mod engine;
@@ -11,6 +12,7 @@ mod epoch;
 mod generation;
 mod load;
 mod lookup;
+mod recover;
 mod retry;
 mod turn;
 mod writer;

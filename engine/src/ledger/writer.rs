@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use super::{Context, Engine, Ledger, Retry, Turn};
 use crate::error::{Error, Result};
-use crate::log::{self, Action, CommitInfo, Draft, Ending, Entry, MAIN};
+use crate::log::{self, Action, CommitInfo, Draft, Entry, MAIN};
 use crate::parallel;
 use crate::pippin::Sum;
 use crate::state::{Delta, State};
@@ -16,8 +16,8 @@ pub(crate) struct Writer {
     pub ledger: Ledger,
     /// Whether each entry is synced, and so is what precedes it.
     pub syncs_each: bool,
-    /// Where the entries start that this writer has not yet synced.
-    unsynced_from: Option<u64>,
+    /// Whether a sync has failed, so that entries which were written may be gone.
+    pub(super) has_lost_entries: bool,
     /// A writer of a generation that is not in use yet needs neither.
     live: Option<(Arc<Engine>, Turn)>,
 }
@@ -41,7 +41,7 @@ impl Writer {
         let mut writer = Self {
             ledger: Ledger::clone(&engine.last_seen()),
             syncs_each: engine.context.settings.is_synced,
-            unsynced_from: None,
+            has_lost_entries: false,
             live: Some((Arc::clone(engine), turn)),
         };
         writer.refresh()?;
@@ -51,7 +51,7 @@ impl Writer {
 
     /// A writer for files that nobody else is using.
     pub fn detached(ledger: Ledger) -> Self {
-        Self { ledger, syncs_each: false, unsynced_from: None, live: None }
+        Self { ledger, syncs_each: false, has_lost_entries: false, live: None }
     }
 
     pub fn context(&self) -> &Arc<Context> {
@@ -82,35 +82,9 @@ impl Writer {
     }
 
     pub fn adopt(&mut self, ledger: Ledger) -> Result<()> {
-        (self.ledger, self.unsynced_from) = (ledger, None);
+        self.ledger = ledger;
         self.recover()?;
         self.publish();
-        Ok(())
-    }
-
-    /// Drops a torn tail. What might be a damaged commit is kept in a file of its own.
-    fn recover(&mut self) -> Result<()> {
-        if self.ledger.ending == Ending::Clean {
-            return Ok(());
-        }
-        self.ledger.check_next_log_is_empty()?;
-        self.ledger.refs()?;
-        let (context, offset) = (Arc::clone(self.context()), self.ledger.tip.position.offset);
-        let file = self.ledger.generation.log(self.ledger.tip.position.log)?.file;
-        if self.has_rivals() {
-            return Err(file.damaged(offset, "the last commit is not whole"));
-        }
-        let mut warning =
-            format!("dropped an unfinished commit at byte {offset} of {}", file.path());
-        if self.ledger.ending == Ending::Torn {
-            let kept = log::keep(&context.backend, self.ledger.tip_log(), offset)?;
-            warning += &format!("; its bytes are kept in {kept}");
-        }
-        file.truncate(offset)?;
-        // Otherwise a crash could bring parts of the old tail back, behind new commits.
-        file.sync()?;
-        context.warn(warning);
-        (self.ledger.ending, self.ledger.synced_to) = (Ending::Clean, offset);
         Ok(())
     }
 
@@ -138,7 +112,7 @@ impl Writer {
         let end = self.ledger.tip.position;
         if self.ledger.synced_to < end.offset {
             let file = self.ledger.generation.log(end.log)?.file;
-            file.undo_on_error(self.unsynced_from.take().unwrap_or(end.offset), file.sync())?;
+            self.drop_unwritten_on_error(file.sync())?;
             self.ledger.synced_to = end.offset;
         }
         Ok(())
@@ -203,10 +177,10 @@ impl Writer {
 
     /// Writes an entry that is not a commit. The caller decides what to do about a lost race.
     pub fn record(&mut self, action: Action) -> Result<()> {
-        if !matches!(action, Action::NextLog | Action::NextGeneration(_)) {
+        let is_move = matches!(action, Action::Move(..));
+        if is_move {
             self.make_room()?;
         }
-        let is_move = matches!(action, Action::Move(..));
         let (parent, number) = self.ledger.tip.line;
         let commit = CommitInfo {
             parents: vec![parent],
@@ -264,7 +238,6 @@ impl Writer {
         };
         let entry = log.file.undo_on_error(end.offset, write())?;
         next.follow(&entry)?;
-        self.unsynced_from = (!self.syncs_each).then(|| self.unsynced_from.unwrap_or(end.offset));
         self.ledger = next;
         if let Some((engine, _)) = &self.live {
             *engine.written.lock() = Some(draft.action.branch().unwrap_or(MAIN).into());

@@ -43,6 +43,8 @@ pub(crate) enum Action {
     NextLog,
     /// Ends this generation. The store continues in the one with this number.
     NextGeneration(u64),
+    /// Only vouches for the entries before it, which were written without syncs.
+    Vouch,
 }
 
 impl Action {
@@ -56,6 +58,7 @@ impl Action {
             Self::Move(kind, name, None) => format!("Delete {} {name}", kind.noun()),
             Self::NextLog => "Continue in the next log".into(),
             Self::NextGeneration(number) => format!("Continue in generation {number}"),
+            Self::Vouch => "All before this is durable".into(),
         }
     }
 
@@ -85,6 +88,7 @@ impl Action {
                 out.push(5);
                 wire::put_u64(out, *number);
             }
+            Self::Vouch => out.push(6),
         }
     }
 
@@ -99,6 +103,7 @@ impl Action {
             }
             4 => Self::NextLog,
             5 => Self::NextGeneration(input.u64()?),
+            6 => Self::Vouch,
             _ => return Err(schema::Error::damaged("an unknown action")),
         })
     }

@@ -43,7 +43,7 @@ impl Tip {
                 self.position = Position { log: place.start.log + 1, offset: log_start };
                 self.last = None;
             }
-            Action::Commit(None) | Action::NextGeneration(_) => {}
+            Action::Commit(None) | Action::NextGeneration(_) | Action::Vouch => {}
         }
     }
 
