@@ -16,6 +16,15 @@ type Claim = (u64, String, ThreadId);
 
 static CLAIMS: Mutex<Vec<Claim>> = Mutex::new(Vec::new());
 
+/// A copy of a store has its salt, and a folder can be spelled in many ways.
+fn is_same((salt, location, thread): &Claim, other: &Claim) -> bool {
+    let is_same_folder = || match [location, &other.1].map(std::fs::canonicalize) {
+        [Ok(one), Ok(other)] => one == other,
+        _ => false,
+    };
+    (*salt, *thread) == (other.0, other.2) && (*location == other.1 || is_same_folder())
+}
+
 #[derive(Debug)]
 pub(crate) struct Turn {
     claim: Claim,
@@ -29,7 +38,7 @@ impl Turn {
     pub fn take(context: &Context, salt: u64, gate: &Arc<Gate>, timeout: Duration) -> Result<Self> {
         context.check_writable()?;
         let claim = (salt, context.location.clone(), thread::current().id());
-        if CLAIMS.lock().contains(&claim) {
+        if CLAIMS.lock().iter().any(|held| is_same(held, &claim)) {
             return Err(Error::AlreadyWriting);
         }
         let timed_out =
