@@ -1,5 +1,6 @@
 //! Opens a ledger, and brings one up to date with what other writers have done.
 
+use std::mem;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -44,22 +45,24 @@ impl Ledger {
         old: Option<&Self>,
         snapshots: Snapshots,
     ) -> Result<Self> {
-        let (mut least, mut attempts, mut damage) = (0, 0, None);
+        let (mut least, mut attempts, mut last_damage) = (0, 0, String::new());
+        // Damage that is still in the same place at a second look is real.
+        let mut is_repeated =
+            |damage: &Error| mem::replace(&mut last_damage, damage.to_string()) == last_damage;
         loop {
             let no_store = || Error::NoStore { location: context.location.clone() };
             let number = listing.current().ok_or_else(no_store)?.max(least);
             attempts += 1;
             match Self::try_load(context, &listing, number, old, snapshots) {
                 Ok((_, Progress::Superseded(next))) => least = next,
-                // Damage that is still in the same place at a second look is real.
                 Ok((ledger, _)) if ledger.is_damaged() && attempts < ATTEMPTS => {
-                    if damage.replace(ledger.tip.position) == Some(ledger.tip.position) {
+                    if ledger.refs().is_err_and(|error| is_repeated(&error)) {
                         return Ok(ledger);
                     }
                 }
                 Ok((ledger, _)) => return Ok(ledger),
                 Err(error) if error.is_vanished() && attempts < ATTEMPTS => {}
-                Err(error) if error.is_damage() && attempts < 2 => {}
+                Err(error) if error.is_damage() && attempts < ATTEMPTS && !is_repeated(&error) => {}
                 Err(error) => return Err(error),
             }
             listing = context.list()?;
@@ -86,7 +89,11 @@ impl Ledger {
         let last_log = listing.logs(number).max().unwrap_or(0).max(ledger.tip.position.log);
         (0..=last_log).try_for_each(|log| generation.require(Name::Log(number, log), listing))?;
 
-        let progress = ledger.read_on(None)?;
+        let progress = ledger.read_on(None);
+        if progress.as_ref().is_err_and(Error::is_vanished) {
+            generation.require(ledger.tip_log(), listing)?;
+        }
+        let progress = progress?;
         if matches!(progress, Progress::Rewritten) {
             ledger.ending = Ending::Damaged("the log lacks a commit that a snapshot holds".into());
         } else if ledger.tip.position.log < last_log && !ledger.is_damaged() {
@@ -107,6 +114,10 @@ impl Ledger {
 
     /// The ledger as of now, unless it is this one.
     pub fn refreshed(&self) -> Result<Option<Self>> {
+        // Not all damage shows at the tip, and a repair may have replaced the files.
+        if self.is_damaged() {
+            return self.reload().map(Some);
+        }
         let advance = || {
             let size = self.generation.log(self.tip.position.log)?.file.size()?;
             let Some(unread) = size.checked_sub(self.tip.position.offset) else {
