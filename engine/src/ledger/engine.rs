@@ -113,6 +113,10 @@ pub(crate) fn is_vacant(context: &Context, listing: &Listing) -> Result<bool> {
         }
         (&[only], None) if only == first_log && is_unused(only)? => Ok(true),
         _ if context.list()?.current().is_some() => Ok(false),
+        _ if listing.is_unfinished_clone() => {
+            let reason = "it holds a clone that is not finished".into();
+            Err(Error::NotAStore { location: context.location.clone(), reason })
+        }
         ([.., last], _) => {
             let root = Name::Root(last.generation()).path(backend);
             Err(Error::damaged(root, 0, "the file is missing"))

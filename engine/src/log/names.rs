@@ -9,6 +9,8 @@ use crate::file::{self, NamedFile};
 /// A file of a store. The first number is its generation, which pruning and repair advance.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Name {
+    /// Says that the generation, until it has a root, is part of a clone and of no use.
+    Cloning(u64),
     /// The empty root state. It is written last, and marks its generation as complete.
     Root(u64),
     Log(u64, u64),
@@ -25,6 +27,7 @@ impl Name {
         let number = |digits: &str| digits.parse::<u32>().ok().map(u64::from);
         let generation = number(generation)?;
         let name = match (extension, part.split_at_checked(2)) {
+            ("cloning", None) => Self::Cloning(generation),
             ("pip", None) => Self::Root(generation),
             ("bag", None) => Self::Base(generation),
             ("piplog", Some(("cl", digits))) => Self::Log(generation, number(digits)?),
@@ -35,8 +38,10 @@ impl Name {
     }
 
     pub fn generation(self) -> u64 {
-        let (Self::Root(n) | Self::Log(n, _) | Self::Base(n) | Self::Snapshot(n, _)) = self;
-        n
+        match self {
+            Self::Cloning(n) | Self::Root(n) | Self::Base(n) => n,
+            Self::Log(n, _) | Self::Snapshot(n, _) => n,
+        }
     }
 
     pub fn open(self, backend: &dyn Backend) -> Result<NamedFile> {
@@ -63,6 +68,7 @@ impl Name {
 impl fmt::Display for Name {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
+            Self::Cloning(generation) => write!(f, "store-ss{generation}.cloning"),
             Self::Root(generation) => write!(f, "store-ss{generation}.pip"),
             Self::Log(generation, log) => write!(f, "store-ss{generation}-cl{log}.piplog"),
             Self::Base(generation) => write!(f, "store-ss{generation}.bag"),
@@ -124,6 +130,11 @@ impl Listing {
     pub fn current(&self) -> Option<u64> {
         let roots = self.names.iter().filter(|name| matches!(name, Name::Root(_)));
         roots.map(|root| root.generation()).max()
+    }
+
+    /// Whether the files are those of a clone that is being made, or was interrupted.
+    pub fn is_unfinished_clone(&self) -> bool {
+        self.has(Name::Cloning(0)) && self.current().is_none()
     }
 
     /// A generation that no file belongs to, not even one left by an interrupted prune.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::error::{Error, Result};
 use crate::history::{self, Differences, Scope};
-use crate::ledger::{Context, Generation, Ledger, Writer};
+use crate::ledger::{Context, Generation, Ledger, Turn, Writer, is_vacant};
 use crate::log::{Action, CommitInfo, Label, MAIN, Name, RefKind, Refs};
 use crate::pippin::Sum;
 use crate::segment::{self, Output, RawRow, TOMBSTONE};
@@ -136,20 +136,34 @@ fn overlay(from: &Arc<State>, to: &Arc<State>) -> Result<impl Iterator<Item = Re
     }))
 }
 
-/// Makes a store in an empty place with the branches and tags of `source`.
+/// Makes a store with the branches and tags of `source`, in a place that is empty or holds only an
+/// interrupted clone.
 pub(crate) fn clone(context: &Arc<Context>, source: &Ledger) -> Result<()> {
     context.check_writable()?;
+    let (backend, marker) = (&context.backend, Name::Cloning(0));
     let exists = || Error::StoreExists { location: context.location.clone() };
-    let listing = context.list()?;
-    if !listing.names.is_empty() {
-        return Err(exists());
+    let list = || match context.list()? {
+        listing if listing.is_unfinished_clone() => Ok(listing),
+        listing if listing.names.is_empty() => is_vacant(context, &listing).map(|_| listing),
+        _ => Err(exists()),
+    };
+    // Taking the lock makes files, which a place that holds other things must be spared.
+    list()?;
+    let salt = source.generation.label.salt;
+    let turn = Turn::take(context, salt, &Arc::default(), context.settings.lock_timeout)?;
+    let listing = list()?;
+    if listing.is_unfinished_clone() && turn.is_exclusive() {
+        let mut leftovers = listing.names.iter().filter(|&&name| name != marker);
+        leftovers.try_for_each(|name| name.remove(backend))?;
+    } else if !marker.create(backend, &[])? {
+        // Without a lock, there is no telling whether its maker is still at work.
+        return is_vacant(context, &context.list()?).and(Err(exists()));
     }
-    crate::ledger::is_vacant(context, &listing)?;
-    match Contents::of(source, |_| false)?.write(context, 0, source) {
-        Ok(generation) => generation.mark(),
-        Err(Error::Raced) => Err(exists()),
+    match Contents::of(source, |_| false).and_then(|contents| contents.write(context, 0, source)) {
+        Ok(generation) => generation.mark().and_then(|()| marker.remove(backend)),
+        Err(Error::Raced) => marker.remove(backend).and(Err(exists())),
         Err(error) => {
-            // Half a clone would only be in the way of the next attempt.
+            // Half a clone would only take up space.
             let _ = remove_generation(context, 0);
             Err(error)
         }
