@@ -47,7 +47,7 @@ impl fmt::Display for Repair {
 pub(crate) fn repair(context: &Arc<Context>) -> Result<Repair> {
     // Taking the lock makes files, which a place that holds no store must be spared.
     let listing = context.list()?;
-    if listing.names.is_empty() {
+    if listing.names.is_empty() || listing.is_unfinished_clone() {
         ledger::is_vacant(context, &listing)?;
         return Err(Error::NoStore { location: context.location.clone() });
     }
@@ -139,10 +139,10 @@ fn replace_generation(
 
     let number = listing.unused_generation();
     let generation = plan.write(context, number, &remains.source)?;
-    // Stores that are open follow this to the new generation. Those that see damage look anyway.
-    if let Ok(old) = Ledger::load(context, context.list()?, Snapshots::Use)
-        && old.ending == Ending::Clean
-    {
+    // Stores that are open follow this, having read past the damage before it happened.
+    if let Some(end) = remains.end {
+        let mut old = remains.source;
+        old.tip.position = end;
         Writer::detached(old).record(Action::NextGeneration(number))?;
     }
     generation.mark()?;

@@ -23,6 +23,8 @@ pub(super) struct Remains {
     pub branch_history: Vec<(String, Sum)>,
     /// Parts of the logs that are unreadable, and that no snapshot accounts for.
     pub gaps: Vec<String>,
+    /// Where the last log that has been written to ends, if any log is left.
+    pub end: Option<Position>,
 }
 
 /// Turns damage into absence, and lets failures of the backend through.
@@ -70,16 +72,38 @@ impl Remains {
             checkpoints: BTreeMap::new(),
             branch_history: Vec::new(),
             gaps,
+            end: None,
         };
         remains.read_catalogs()?;
-        for log in 0..=listing.logs(number).max().unwrap_or(0) {
-            if listing.has(Name::Log(number, log)) {
-                remains.read_log(log)?;
-            } else if log >= remains.source.tip.position.log {
-                remains.gaps.push(format!("{}, which is missing", Name::Log(number, log)));
+        remains.read_logs(listing)?;
+        Ok(remains)
+    }
+
+    fn read_logs(&mut self, listing: &Listing) -> Result<()> {
+        let (generation, saved) = (Arc::clone(&self.source.generation), self.source.tip.position);
+        // A log is made before the one before it ends, so the last may not be in use yet.
+        let mut last = saved.log;
+        for log in listing.logs(generation.number) {
+            if generation.log(log)?.file.size()? > generation.log_start {
+                last = last.max(log);
             }
         }
-        Ok(remains)
+        let mut log = 0;
+        while log <= last {
+            let name = Name::Log(generation.number, log);
+            if listing.has(name) {
+                let (end, is_continued) = self.read_log(log)?;
+                let is_cut = end < saved || (log < last && !is_continued);
+                if is_cut && log >= saved.log {
+                    self.gaps.push(format!("whatever followed byte {} of {name}", end.offset));
+                }
+                (self.end, last) = (Some(end), last.max(log + u64::from(is_continued)));
+            } else if log >= saved.log {
+                self.gaps.push(format!("{name}, which is missing"));
+            }
+            log += 1;
+        }
+        Ok(())
     }
 
     fn read_catalogs(&mut self) -> Result<()> {
@@ -106,11 +130,13 @@ impl Remains {
         Ok(())
     }
 
-    fn read_log(&mut self, number: u64) -> Result<()> {
+    /// Returns where the log ends, and whether it says that another follows.
+    fn read_log(&mut self, number: u64) -> Result<(Position, bool)> {
         let (generation, mut tip) = (Arc::clone(&self.source.generation), self.source.tip.clone());
         let (log, saved) = (generation.log(number)?, tip.position);
         tip.refs = std::mem::take(&mut self.refs);
-        let mut scan = Scan::new(&log, generation.log_start, log.file.size()?);
+        let (end, mut is_continued) = (Position { log: number, offset: log.file.size()? }, false);
+        let mut scan = Scan::new(&log, generation.log_start, end.offset);
         loop {
             let start = scan.offset();
             match scan.step()? {
@@ -123,6 +149,7 @@ impl Remains {
                     }
                 }
                 Step::Entry(entry) => {
+                    is_continued |= entry.frame.action == Action::NextLog;
                     if entry.place.start >= saved {
                         tip.apply(&entry, generation.log_start);
                     }
@@ -140,6 +167,6 @@ impl Remains {
             }
         }
         self.refs = tip.refs;
-        Ok(())
+        Ok((end, is_continued))
     }
 }

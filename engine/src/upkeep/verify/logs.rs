@@ -89,6 +89,13 @@ impl Walk<'_> {
             self.findings.note(log.file.damaged(scan.offset(), problem))?;
             scan.skip_damage()?;
         }
+        // Otherwise the snapshot would be blamed for holding what the log has lost.
+        let is_cut =
+            if number < end.log { self.tip.position.log == number } else { size < end.offset };
+        if self.is_whole && is_cut {
+            self.is_whole = false;
+            self.findings.note(log.file.damaged(size, "the log breaks off"))?;
+        }
         if is_growing && ledger.ending != Ending::Clean {
             let warning = format!(
                 "{} ends, at byte {}, in a commit that is not whole",
