@@ -18,7 +18,7 @@ fn fill(folder: &Folder) -> Vec<(CommitId, Vec<Book>)> {
         let book = |id| Book { id, year: round.cast_signed(), ..books().remove(id as usize % 5) };
         put(&store, &Vec::from_iter((round * 30..round * 30 + 60).map(book)));
         store.transact("Remove a book", |tx| tx.remove::<Book>(round * 7)).unwrap();
-        if round % 2 == 0 {
+        if round.is_multiple_of(2) {
             store.checkpoint().unwrap();
         }
         (store.read().unwrap().commit_id(), current(&store))

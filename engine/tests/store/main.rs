@@ -8,6 +8,7 @@ mod changing_types;
 mod checkers;
 mod index_upkeep;
 mod key_types;
+mod large_tables;
 mod large_transactions;
 mod migrating;
 mod model;
