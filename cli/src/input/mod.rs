@@ -43,7 +43,7 @@ impl<'a> Entries<'a> {
             match (byte, self.array) {
                 (None, None) => return Ok(None),
                 (None, Some(line)) => {
-                    return Err(Failure::new(format!("line {line}: this array is never closed")));
+                    return Err(at(line, "this array is never closed"));
                 }
                 (Some(b'{'), _) => return self.object().map(Some),
                 (Some(b'['), None) => self.array = Some(self.text.line()),
@@ -70,19 +70,29 @@ impl<'a> Entries<'a> {
         let text = error.to_string();
         let position = format!(" at line {} column {}", error.line(), error.column());
         let cause = text.strip_suffix(&position).unwrap_or(&text);
+        // Column 0 means that the fault is the ending of the line before.
+        let lines_in = error.line().saturating_sub(if error.column() == 0 { 2 } else { 1 });
+        let line = start + lines_in as u64;
         match error.classify() {
-            Category::Eof => Failure::new(format!("line {start}: this object is never closed")),
-            Category::Syntax if cause == "invalid unicode code point" => self
-                .fault("a string is not valid UTF-8")
-                .hint("save the file as UTF-8 or UTF-16; a legacy code page cannot be recognised"),
-            _ if self.text.line() == start => self.fault(cause),
-            _ => self.fault(format_args!("{cause}, in the object that starts on line {start}")),
+            Category::Io => self.fault(cause),
+            Category::Eof => at(start, "this object is never closed"),
+            Category::Syntax if cause == "invalid unicode code point" => {
+                at(line, "a string is not valid UTF-8").hint(
+                    "save the file as UTF-8 or UTF-16; a legacy code page cannot be recognised",
+                )
+            }
+            _ if line == start => at(line, cause),
+            _ => at(line, format_args!("{cause}, in the object that starts on line {start}")),
         }
     }
 
     fn fault(&self, cause: impl Display) -> Failure {
-        Failure::new(format!("line {}: {cause}", self.text.line()))
+        at(self.text.line(), cause)
     }
+}
+
+fn at(line: u64, cause: impl Display) -> Failure {
+    Failure::new(format!("line {line}: {cause}"))
 }
 
 impl Iterator for Entries<'_> {
@@ -132,10 +142,11 @@ mod tests {
 
     #[test]
     fn faults_name_their_line() {
-        let cases: [(&[u8], &str); 9] = [
+        let cases: [(&[u8], &str); 10] = [
             (b"{}\nisbn,year", "line 2: expected a JSON object"),
             (b"{}\n{\"a\":tru\n", "line 2: expected ident"),
             (b"{\"a\":1\n{}", "line 2: expected `,` or `}`, in the object that starts on line 1"),
+            (b"\r{\r\n\r?\r}", "line 4: key must be a string, in the object that starts on line 2"),
             (b"{}\n{\"a\":1\n\n", "line 2: this object is never closed"),
             (b"\n[{},\n{}", "line 2: this array is never closed"),
             (b"{}\n{\"a\":\"caf\xe9\"}", "line 2: a string is not valid UTF-8"),

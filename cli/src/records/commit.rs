@@ -27,7 +27,7 @@ impl CommitArgs {
         let commit = progress::during("Committing", || tx.commit_rebasing(message))?;
         let sentence = match commit == head {
             true => "Nothing changed, so nothing was committed".to_owned(),
-            false => format!("{summary} as {commit:.12}"),
+            false => format!("Committed {commit:.12}: {summary}"),
         };
         let object =
             json!({ "commit": commit.to_string(), "changed": commit != head, "records": records });

@@ -54,6 +54,9 @@ impl Put {
                 .context(name)
                 .context("nothing was committed")?;
         }
+        if count == 0 {
+            message::warning("the input holds no records");
+        }
         let summary = format!("Put {} into {}", text::count(count, "record"), self.table);
         self.commit.commit(tx, count, &summary, out)
     }
