@@ -121,3 +121,11 @@ fn blocking_calls_work_inside_either_kind_of_runtime() {
         assert!(runtime.block_on(task).unwrap());
     }
 }
+
+#[test]
+fn uploads_cost_nothing_until_they_are_read() {
+    let bytes = noise(4 * (9 << 20));
+    let bucket = bucket_with_log(&bytes, 9 << 20);
+    assert_eq!(cost(&bucket, &bytes, 0..0, 1).requests(), 3);
+    assert_eq!(cost(&bucket, &bytes, 10 << 20..11 << 20, 1 << 20).requests(), 5);
+}

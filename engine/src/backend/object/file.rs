@@ -124,28 +124,38 @@ impl Remote {
     fn absorb(&self, page: &[ObjectMeta], mut end: Option<u64>) -> io::Result<()> {
         for ObjectMeta { location: key, size, e_tag, .. } in page {
             let Some(start) = keys::piece_start(key) else { continue };
+            let tag = Tag::of(e_tag.as_deref());
             let is_known = self.pieces.lock().starting_at(start).is_some();
             match end.replace(start) {
                 _ if is_known => {}
-                Some(end) if *size != Header::LEN => {
-                    let source = Source::Inline(Tag::of(e_tag.as_deref()));
-                    self.pieces.lock().insert(Piece::inline(key, start..end, *size, source)?);
-                }
-                _ => self.fetch_piece(key, start, Tag::of(e_tag.as_deref()))?,
+                Some(end) => self.pieces.lock().insert(Piece::listed(key, start..end, *size, tag)?),
+                None => _ = self.fetch_piece(start, tag)?,
             }
         }
         Ok(())
     }
 
-    fn fetch_piece(&self, key: &Path, start: u64, listed: Option<Tag>) -> io::Result<()> {
-        let object = self.fetch_start(key)?;
-        let header = Header::decode(key, &object.bytes)?;
+    /// The object that has a piece's bytes, and where in it they begin.
+    pub(super) fn locate(&self, piece: &Piece) -> io::Result<(Path, u64)> {
+        let generation = self.generation()?;
+        match piece.source {
+            Source::Head(_) => Ok((self.head.clone(), Header::LEN)),
+            Source::Inline(_) => Ok((generation.piece(piece.start), Header::LEN)),
+            Source::Upload(nonce) => Ok((generation.upload(nonce), 0)),
+            Source::Pointer(tag) => self.locate(&self.fetch_piece(piece.start, tag)?),
+        }
+    }
+
+    fn fetch_piece(&self, start: u64, listed: Option<Tag>) -> io::Result<Piece> {
+        let key = self.generation()?.piece(start);
+        let object = self.fetch_start(&key)?;
+        let header = Header::decode(&key, &object.bytes)?;
         if listed.is_some() && listed != object.tag {
             self.check_not_removed()?;
         }
-        let piece = Piece::new(key, start, header, object.size, Source::Inline(object.tag))?;
-        self.remember(piece, &object.bytes);
-        Ok(())
+        let piece = Piece::new(&key, start, header, object.size, Source::Inline(object.tag))?;
+        self.remember(piece.clone(), &object.bytes);
+        Ok(piece)
     }
 
     /// The header, and with it all of a small piece.

@@ -8,7 +8,6 @@ use object_store::path::Path;
 
 use super::client::Tag;
 use super::header::{Header, Nonce, damaged};
-use super::keys::Generation;
 
 /// A small append repeats the bytes of the piece before it, as long as together they fit in this.
 /// One request then fetches a whole run of commits.
@@ -31,16 +30,29 @@ pub(super) enum Source {
     Inline(Option<Tag>),
     /// In an object of their own, which the header's nonce names.
     Upload(Nonce),
+    /// Uploaded, but the header has not been fetched yet.
+    Pointer(Option<Tag>),
 }
 
 impl Piece {
-    /// A piece whose bytes follow its header, in an object of `size` bytes.
-    pub(super) fn inline(
+    /// A piece as a listing shows it: an object of `size` bytes.
+    pub(super) fn listed(
         key: &Path,
         appended: Range<u64>,
         size: u64,
-        source: Source,
+        tag: Option<Tag>,
     ) -> io::Result<Self> {
+        if size == Header::LEN {
+            return Ok(Self {
+                start: appended.start,
+                holds: appended,
+                source: Source::Pointer(tag),
+            });
+        }
+        Self::inline(key, appended, size, Source::Inline(tag))
+    }
+
+    fn inline(key: &Path, appended: Range<u64>, size: u64, source: Source) -> io::Result<Self> {
         let first = size.checked_sub(Header::LEN).and_then(|len| appended.end.checked_sub(len));
         match first {
             Some(first) if first <= appended.start && appended.start <= appended.end => {
@@ -69,22 +81,8 @@ impl Piece {
     }
 
     pub(super) fn is_small(&self) -> bool {
-        self.holds.end - self.holds.start <= SMALL
-    }
-
-    /// The object and the range of it that hold a range of the file.
-    pub(super) fn locate(
-        &self,
-        head: &Path,
-        generation: &Generation,
-        range: &Range<u64>,
-    ) -> (Path, Range<u64>) {
-        let (key, skip) = match self.source {
-            Source::Head(_) => (head.clone(), Header::LEN),
-            Source::Inline(_) => (generation.piece(self.start), Header::LEN),
-            Source::Upload(nonce) => (generation.upload(nonce), 0),
-        };
-        (key, range.start - self.holds.start + skip..range.end - self.holds.start + skip)
+        matches!(self.source, Source::Head(_) | Source::Inline(_))
+            && self.holds.end - self.holds.start <= SMALL
     }
 
     /// Once a file is removed, other objects can take its keys.

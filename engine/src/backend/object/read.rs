@@ -3,9 +3,11 @@
 use std::io;
 use std::ops::Range;
 
+use object_store::path::Path;
+
 use super::file::Remote;
 use super::header::Header;
-use super::piece::{Piece, Source};
+use super::piece::Piece;
 use crate::backend::errors;
 
 /// A request costs far more than a few bytes, and the next read is often close behind.
@@ -20,8 +22,13 @@ const MAX_BATCH: u64 = 8 * MAX_FETCH;
 /// Listings run backwards, so one for a reader who goes forwards starts this far ahead of it.
 const LIST_AHEAD: u64 = 256 << 10;
 
-/// A range of the file, and the piece to fetch it from.
-type Fetch = (Range<u64>, Piece);
+/// One request.
+struct Fetch {
+    piece: Piece,
+    in_file: Range<u64>,
+    key: Path,
+    in_object: Range<u64>,
+}
 
 pub(super) fn fill(file: &Remote, offset: u64, buffer: &mut [u8]) -> io::Result<()> {
     if buffer.is_empty() {
@@ -41,10 +48,10 @@ pub(super) fn fill(file: &Remote, offset: u64, buffer: &mut [u8]) -> io::Result<
             next += bytes.len() as u64;
             continue;
         }
-        let (range, piece) = plan(file, next..end)?;
-        next = range.end;
-        batch_len += range.end - range.start;
-        batch.push((range, piece));
+        let planned = plan(file, next..end)?;
+        batch_len += planned.in_file.end - next;
+        next = planned.in_file.end;
+        batch.push(planned);
         if batch_len >= MAX_BATCH {
             fetch(file, std::mem::take(&mut batch), &mut target)?;
             batch_len = 0;
@@ -56,12 +63,18 @@ pub(super) fn fill(file: &Remote, offset: u64, buffer: &mut [u8]) -> io::Result<
 /// The one request that best serves the start of `wanted`.
 fn plan(file: &Remote, wanted: Range<u64>) -> io::Result<Fetch> {
     let piece = find_piece(file, &wanted)?;
+    let (key, skip) = file.locate(&piece)?;
+    let in_object = |offset: u64| (offset - piece.holds.start).saturating_add(skip);
     if piece.is_small() {
-        return Ok((piece.holds.clone(), piece));
+        // All of it, and its header, which confirms where it ends.
+        let (in_file, in_object) = (piece.holds.clone(), 0..in_object(piece.holds.end));
+        return Ok(Fetch { piece, in_file, key, in_object });
     }
     let read_ahead = file.cache.lock().len_before(wanted.start).map_or(0, |len| len * 4);
     let len = (wanted.end - wanted.start).max(read_ahead).clamp(MIN_FETCH, MAX_FETCH);
-    Ok((wanted.start..piece.holds.end.min(wanted.start.saturating_add(len)), piece))
+    let in_file = wanted.start..piece.holds.end.min(wanted.start.saturating_add(len));
+    let in_object = in_object(in_file.start)..in_object(in_file.end);
+    Ok(Fetch { piece, in_file, key, in_object })
 }
 
 fn find_piece(file: &Remote, wanted: &Range<u64>) -> io::Result<Piece> {
@@ -78,36 +91,24 @@ fn find_piece(file: &Remote, wanted: &Range<u64>) -> io::Result<Piece> {
 }
 
 fn fetch(file: &Remote, batch: Vec<Fetch>, target: &mut Target<'_>) -> io::Result<()> {
-    let generation = file.generation()?;
-    let requests: Vec<_> = batch
-        .iter()
-        .map(|(range, piece)| {
-            let (key, within) = piece.locate(&file.head, generation, range);
-            // A small piece comes with its header, which confirms where it ends.
-            (key, if has_header(piece) { 0..within.end } else { within })
-        })
-        .collect();
-    let replies = file.client.get_ranges(requests.clone())?;
-    for (((range, piece), (key, within)), reply) in batch.into_iter().zip(requests).zip(replies) {
+    let requests = batch.iter().map(|fetch| (fetch.key.clone(), fetch.in_object.clone()));
+    let replies = file.client.get_ranges(requests.collect())?;
+    for (Fetch { piece, in_file, key, in_object }, reply) in batch.into_iter().zip(replies) {
         let mut bytes = reply
             .filter(|reply| !piece.was_replaced_by(reply.tag))
             .map(|reply| reply.bytes)
-            .filter(|bytes| bytes.len() as u64 == within.end - within.start)
+            .filter(|bytes| bytes.len() as u64 == in_object.end - in_object.start)
             .ok_or_else(|| file.explain_loss(&key))?;
-        if has_header(&piece) {
+        if piece.is_small() {
             let header = Header::decode(&key, &bytes.split_to(Header::LEN as usize))?;
-            if header.end != range.end {
-                return Err(file.explain_loss(&generation.piece(header.end)));
+            if header.end != in_file.end {
+                return Err(file.explain_loss(&file.generation()?.piece(header.end)));
             }
         }
-        target.copy(range.start, &bytes);
-        file.cache.lock().insert(range.start, bytes);
+        target.copy(in_file.start, &bytes);
+        file.cache.lock().insert(in_file.start, bytes);
     }
     Ok(())
-}
-
-fn has_header(piece: &Piece) -> bool {
-    piece.is_small() && !matches!(piece.source, Source::Upload(_))
 }
 
 struct Target<'a> {
