@@ -2,27 +2,35 @@
 
 use std::time::{Duration, Instant};
 
+/// A pause is at most this many attempts long, and never longer than the other limit.
+const MAX_SPREAD: u32 = 256;
+const MAX_PAUSE: Duration = Duration::from_secs(5);
+
 #[derive(Debug)]
 pub(crate) struct Retry {
     began: Instant,
     attempt_began: Instant,
     timeout: Duration,
+    /// Doubles at each loss, until it is about the number of rivals.
+    spread: u32,
 }
 
 impl Retry {
     pub fn new(timeout: Duration) -> Self {
         let began = Instant::now();
-        Self { began, attempt_began: began, timeout }
+        Self { began, attempt_began: began, timeout, spread: 2 }
     }
 
     /// Waits a random few attempts' time, so that rivals fall out of step. False once time is up.
     pub fn pause(&mut self) -> bool {
-        if self.began.elapsed() >= self.timeout {
+        let left = self.timeout.saturating_sub(self.began.elapsed());
+        if left.is_zero() {
             return false;
         }
-        let attempt = self.attempt_began.elapsed();
-        let attempt = attempt.clamp(Duration::from_millis(1), Duration::from_millis(500));
-        std::thread::sleep(attempt.mul_f64(2.0 * fastrand::f64()));
+        let attempt = self.attempt_began.elapsed().max(Duration::from_millis(1));
+        let longest = attempt.saturating_mul(self.spread).min(MAX_PAUSE).min(left);
+        std::thread::sleep(longest.mul_f64(fastrand::f64()));
+        self.spread = MAX_SPREAD.min(self.spread * 2);
         self.attempt_began = Instant::now();
         true
     }
