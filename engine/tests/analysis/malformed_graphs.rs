@@ -1,6 +1,6 @@
 //! The format allows repeated ids, dangling edges and cycles anywhere. None of them does harm.
 
-use pipbag::bgv::{Block, Graph};
+use pipbag::bgv::{Block, Entry, Graph, Value};
 use pipbag::graphs::analysis::{Diff, Matching, NodeDetails, Render, Summary};
 
 use crate::support::*;
@@ -47,4 +47,18 @@ fn a_long_chain_needs_no_deep_stack() {
     let chain = graph((0..20_000).map(|id| node(id, "AddNode", "", &[("x", &[id - 1])], &[])));
     let arrows = Render::new().graph(&chain).unwrap().to_dot().matches("->").count();
     assert_eq!(arrows, 19_999);
+}
+
+#[test]
+fn an_array_that_would_spell_out_to_gigabytes_is_cut_short() {
+    let huge = Some(Entry::String("x".repeat(1 << 20).into()));
+    let holding = |length| {
+        let mut node = node(1, "A", "{p#reason}", &[], &[]);
+        node.properties.push("reason", Value::Entries(vec![huge.clone(); length]));
+        graph([node])
+    };
+    let (old, new) = (holding(60_000), holding(60_001));
+    let diff = Diff::new().between(&old, &new);
+    assert_eq!(diff.changed.len(), 1);
+    assert!(diff.to_string().len() + Render::new().diff(&diff).unwrap().to_dot().len() < 3000);
 }

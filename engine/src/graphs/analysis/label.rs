@@ -1,5 +1,8 @@
 //! Node labels, made from name templates as Graal's own viewer makes them.
 
+use std::fmt::Display;
+
+use super::excerpt;
 use crate::bgv::{Entry, Node, Value, simple_name};
 
 /// The length in bytes at which a label is cut. A template can repeat a huge property many times.
@@ -123,15 +126,18 @@ impl<'a> Placeholder<'a> {
 
 /// A value as a label spells it.
 pub(super) fn spell(value: &Value, length: Length) -> String {
-    let Value::Entry(entry) = value else { return value.to_string() };
+    let cut = |text: &dyn Display| excerpt(text, MAX_LABEL_BYTES);
+    let Value::Entry(entry) = value else { return cut(value) };
     match (entry, length) {
-        (Entry::Class(class), Length::Short) => class.simple_name().to_owned(),
+        (Entry::Class(class), Length::Short) => cut(&class.simple_name()),
         (Entry::Method(method), Length::Short) => {
-            format!("{}.{}", method.holder.simple_name(), method.name)
+            cut(&format_args!("{}.{}", method.holder.simple_name(), method.name))
         }
-        (Entry::Method(method), Length::Medium) => method.qualified_name(),
+        (Entry::Method(method), Length::Medium) => {
+            cut(&format_args!("{}.{}", method.holder.name, method.name))
+        }
         (Entry::Field(field), Length::Short) => {
-            format!("{}.{}", field.holder.simple_name(), field.name)
+            cut(&format_args!("{}.{}", field.holder.simple_name(), field.name))
         }
         (Entry::Enum(constant), _) => {
             let name = constant.name().map_or_else(|| constant.ordinal.to_string(), str::to_owned);
@@ -142,6 +148,6 @@ pub(super) fn spell(value: &Value, length: Length) -> String {
                 }
             }
         }
-        _ => entry.to_string(),
+        _ => cut(entry),
     }
 }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::Diff;
 use crate::bgv::{Properties, Text, Value};
+use crate::graphs::analysis::excerpt;
 use crate::graphs::analysis::noise::{scrub, split_numbers};
 
 /// Properties that describe a node's surroundings, origin or estimated cost, not the node.
@@ -33,6 +34,9 @@ const MEASURED: [&str; 8] = [
 
 /// How far two measurements may lie apart: absolutely up to 1, and relatively above.
 const TOLERANCE: f64 = 0.01;
+
+/// How much of a value is searched for noise, or for the place at which it differs.
+pub(super) const MAX_COMPARED_BYTES: usize = 1 << 16;
 
 /// A property that differs between two nodes.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -84,13 +88,19 @@ impl Diff {
             (Value::Graph(old), Value::Graph(new)) => self.between(old, new).is_empty(),
             _ if old == new => true,
             _ if self.exact => false,
-            _ if MEASURED.contains(&name) => is_close(&old.to_string(), &new.to_string()),
+            _ if MEASURED.contains(&name) => as_text(old, new, is_close),
             (Value::Entry(_), Value::Entry(_)) | (Value::Entries(_), Value::Entries(_)) => {
-                scrub(&old.to_string()) == scrub(&new.to_string())
+                as_text(old, new, |old, new| scrub(old) == scrub(new))
             }
             _ => false,
         }
     }
+}
+
+/// Whether two values are alike when spelled out. Those too long for that count as different.
+fn as_text(old: &Value, new: &Value, is_alike: impl Fn(&str, &str) -> bool) -> bool {
+    let [old, new] = [old, new].map(|value| excerpt(value, MAX_COMPARED_BYTES));
+    old.len().max(new.len()) < MAX_COMPARED_BYTES && is_alike(&old, &new)
 }
 
 /// Whether two texts are the same but for slight differences in their numbers.

@@ -4,9 +4,10 @@ use std::fmt::{self, Display, Formatter};
 
 use foldhash::HashMap;
 
+use super::properties::MAX_COMPARED_BYTES;
 use super::{DiffCounts, GraphDiff, PropertyChange};
 use crate::bgv::{Edge, Graph, Node, Value};
-use crate::graphs::analysis::text::{clip, contrast, printable};
+use crate::graphs::analysis::text::{clip, contrast, excerpt, printable};
 use crate::graphs::analysis::{Slot, label};
 
 /// The most characters shown of a label or a property's value.
@@ -51,7 +52,10 @@ fn write_edges(f: &mut Formatter<'_>, sign: char, edges: &[Edge<'_>], of: &Graph
 /// As `name: old → new`, made [`printable`].
 impl Display for PropertyChange {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let side = |value: &Option<Value>| value.as_ref().map_or("(none)".into(), Value::to_string);
+        let side = |value: &Option<Value>| match value {
+            Some(value) => excerpt(value, MAX_COMPARED_BYTES),
+            None => "(none)".to_owned(),
+        };
         let [old, new] = contrast(&side(&self.old), &side(&self.new), WIDTH);
         write!(f, "{}: {old} → {new}", shown(&self.name))
     }

@@ -157,7 +157,7 @@ fn of_branch(node: &Node, cases: &HashMap<usize, Vec<String>>, wire: &Wire<'_>) 
 fn probability(node: &Node) -> Option<f64> {
     let keys = ["trueSuccessorProbability", "profileData"];
     let profile = keys.iter().find_map(|key| node.properties.get(key))?;
-    let (numbers, _) = split_numbers(&profile.to_string());
+    let (numbers, _) = split_numbers(&spell(profile, Length::Long));
     numbers.first().copied().filter(|chance| (0.0..=1.0).contains(chance))
 }
 

@@ -12,6 +12,10 @@ const FONT: &str = "Helvetica,Arial,sans-serif";
 /// Above this many shapes, Graphviz is told to settle for a rougher layout.
 const LARGE: usize = 500;
 
+/// Graphviz straightens edges in `nslimit` rounds for each shape, and a round takes time in
+/// proportion to the shapes. This bounds the product to some seconds.
+const LAYOUT_BUDGET: f64 = 4e6;
+
 pub(super) struct Dot<'a>(pub &'a Picture);
 
 impl Display for Dot<'_> {
@@ -20,8 +24,12 @@ impl Display for Dot<'_> {
         writeln!(f, "digraph pipbag {{")?;
         write!(f, "  graph [label={}, labelloc=t, fontname=\"{FONT}\"", quoted(&picture.title))?;
         write!(f, ", fontsize=13, fontcolor=\"{INK}\", bgcolor=\"{PAPER}\"")?;
-        let effort = if picture.shapes.len() > LARGE { ", nslimit=4, mclimit=0.5" } else { "" };
-        writeln!(f, ", pad=0.15, nodesep=0.2, ranksep=0.2{effort}];")?;
+        let shapes = picture.shapes.len();
+        if shapes > LARGE {
+            let rounds = (LAYOUT_BUDGET / (shapes as f64).powi(2)).clamp(0.1, 4.0);
+            write!(f, ", nslimit={rounds:.1}, mclimit=0.5")?;
+        }
+        writeln!(f, ", pad=0.15, nodesep=0.2, ranksep=0.2];")?;
         write!(f, "  node [shape=box, fontname=\"{FONT}\", fontsize=12")?;
         writeln!(f, ", width=0.3, height=0.3, margin=\"0.1,0.04\"];")?;
         writeln!(f, "  edge [fontname=\"{FONT}\", fontsize=10, arrowsize=0.6];")?;
