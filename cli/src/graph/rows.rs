@@ -55,6 +55,15 @@ pub fn moment(graph: &GraphInfo) -> String {
     inner.chain([graph.phase()]).collect()
 }
 
+/// The title less compilation id and packages. As a table's last column it is never cut short,
+/// since the ends of method and phase names are what tells them apart.
+pub fn short_title(graph: &GraphInfo) -> String {
+    match graph.method() {
+        "" => moment(graph),
+        method => format!("{method}/{}", moment(graph)),
+    }
+}
+
 pub fn address(address: impl Display) -> Cell {
     Cell::styled(style::NAME, address)
 }
@@ -73,19 +82,12 @@ pub fn print_graphs(
         return Ok(printed);
     }
     let numbers = ["nodes", "edges", "blocks"].map(Column::right);
-    let names = ["method", "phase"].map(|heading| Column::left(heading).may_cut());
-    let mut table = out.table([Column::left("graph")].into_iter().chain(numbers).chain(names));
+    let columns = [Column::left("graph")].into_iter().chain(numbers).chain([Column::left("title")]);
+    let mut table = out.table(columns);
     for graph in graphs {
         let graph = graph?;
         let [nodes, edges, blocks] = [graph.nodes(), graph.edges(), graph.blocks()].map(Cell::from);
-        table.row([
-            address(&graph),
-            nodes,
-            edges,
-            blocks,
-            graph.method().into(),
-            moment(&graph).into(),
-        ])?;
+        table.row([address(&graph), nodes, edges, blocks, short_title(&graph).into()])?;
     }
     table.finish()?;
     Ok(printed)

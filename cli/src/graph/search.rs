@@ -122,18 +122,12 @@ fn print_nodes(
         }
         return Ok(printed);
     }
-    let names = ["label", "method", "phase"].map(|heading| Column::left(heading).may_cut());
-    let mut table = out.table([Column::left("node")].into_iter().chain(names));
+    let mut table = out.table(["node", "label", "title"].map(Column::left));
     for found in found {
         let (info, nodes) = found?;
         for node in nodes {
             let address = rows::address(format_args!("{info}:{}", node.id));
-            table.row([
-                address,
-                label(&node).into(),
-                info.method().into(),
-                rows::moment(&info).into(),
-            ])?;
+            table.row([address, label(&node).into(), rows::short_title(&info).into()])?;
         }
     }
     table.finish()?;

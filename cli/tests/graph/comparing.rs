@@ -10,11 +10,11 @@ fn the_last_two_commits_are_compared() {
     let table = folder.ok("compare");
     assert_says(
         &table,
-        "Fib.sum(int) After low tier 23 26 +3 (+13.0%) fib.bgv:15 LoadFieldNode 0 1 +1",
+        "23 26 +3 (+13.0%) Fib.sum(int)/After low tier (fib.bgv:15) 0 1 +1 LoadFieldNode",
     );
     assert_says(
         &table,
-        "Fib.fib(int) After low tier 21 21 unchanged fib.bgv:7 1 grew, 1 unchanged",
+        "21 21 unchanged Fib.fib(int)/After low tier (fib.bgv:7) 1 grew, 1 unchanged",
     );
     assert_eq!(folder.column("compare main main~1", "status"), ["unchanged", "shrank"]);
     let changed = folder.json("compare --changed");

@@ -15,7 +15,7 @@ fn a_listed_graph_has_its_title_and_counts() {
     });
     assert_eq!(folder.json("list")[1], expected);
     assert_eq!(folder.json("search --phase Canonicalizer --method fib"), [expected]);
-    assert_says(&folder.ok("list fib.bgv"), "fib.bgv:7 21 28 3 Fib.fib(int) After low tier");
+    assert_says(&folder.ok("list fib.bgv"), "fib.bgv:7 21 28 3 Fib.fib(int)/After low tier");
 }
 
 #[test]

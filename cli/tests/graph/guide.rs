@@ -1,4 +1,4 @@
-//! The guide to compiler graphs prints what it says it prints.
+//! The examples in the guide and in the help do what they say.
 
 use std::fs;
 use std::path::Path;
@@ -39,6 +39,20 @@ fn every_command_prints_what_the_guide_shows() {
                 line == "…" || printed.any(is_match),
                 "{command}\nlacks {line}\nin\n{out}{err}"
             );
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs Graphviz"]
+fn the_examples_of_the_reading_commands_run_on_the_sample() {
+    let folder = Folder::with_two_builds();
+    for command in ["list", "search", "show", "diff", "render", "export"] {
+        let help = folder.ok(&format!("{command} --help"));
+        let examples = help.split_once("Examples:\n").unwrap().1.lines();
+        for example in examples.map(|line| line.replacen("pipbag", "", 1).replacen("graph", "", 1))
+        {
+            assert_ne!(folder.ok(&example), "", "{example}");
         }
     }
 }

@@ -43,8 +43,8 @@ fn two_releases_are_compared_across_the_package_move() {
     import(&folder, "", "graalvm/ce-java21-23.1.2");
     import(&folder, "--replace", "graalvm/ce-java22-24.0.0");
     let table = folder.ok("compare");
-    assert_says(&table, "Object#fib() After low tier 482 486 +4");
-    assert_says(&table, "Fib.fib(int) After low tier 20 20 unchanged");
+    assert_says(&table, "482 486 +4 (+0.8%) Object#fib()/After low tier");
+    assert_says(&table, "20 20 unchanged Fib.fib(int)/After low tier");
     let rows = folder.json("compare");
     assert!(rows.iter().all(|row| row["old"]["dump"] == row["new"]["dump"]));
     assert_eq!(rows.len(), folder.json("list --dumps").len());

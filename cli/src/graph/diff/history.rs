@@ -2,14 +2,13 @@
 
 use std::io::Write;
 
-use anstyle::Style;
 use anyhow::Result;
 use pipbag::graphs::analysis::{NodeEvent, NodeEventKind, PhaseChange, label};
 use serde_json::json;
 
 use super::graphs::properties_json;
 use crate::graph::rows;
-use crate::output::style::{ADDED, CHANGED, FAINT, REMOVED};
+use crate::output::style::{ADDED, CHANGED, FAINT, HEADING, REMOVED, paint};
 use crate::output::{Cell, Column, Output, text};
 
 pub fn print_phases(changes: &[PhaseChange], total: u64, out: &mut Output) -> Result<()> {
@@ -27,24 +26,30 @@ pub fn print_phases(changes: &[PhaseChange], total: u64, out: &mut Output) -> Re
         }
         return Ok(());
     }
-    let numbers = ["nodes", "added", "removed", "changed", "edges"].map(Column::right);
-    let names = ["method", "phase"].map(|heading| Column::left(heading).may_cut());
-    let mut table = out.table([Column::left("graph")].into_iter().chain(numbers).chain(names));
-    let some = |style: Style, n: usize| if n == 0 { "".into() } else { Cell::styled(style, n) };
-    for PhaseChange { new, counts, .. } in changes {
-        table.row([
-            rows::address(new),
-            new.nodes().into(),
-            some(ADDED, counts.added),
-            some(REMOVED, counts.removed),
-            some(CHANGED, counts.changed),
-            format!("+{} -{}", counts.added_edges, counts.removed_edges).into(),
-            new.method().into(),
-            rows::moment(new).into(),
-        ])?;
+    let is_same_method = |a: &PhaseChange, b: &PhaseChange| a.new.method() == b.new.method();
+    for changes in changes.chunk_by(is_same_method) {
+        writeln!(out, "{}", paint(HEADING, changes[0].new.method()))?;
+        let [graph, change, edges, phase] = ["graph", "change", "edges", "phase"].map(Column::left);
+        let mut table = out.table([graph, Column::right("nodes"), change, edges, phase]);
+        for PhaseChange { new, counts, .. } in changes {
+            table.row([
+                rows::address(new),
+                new.nodes().into(),
+                signed(&[('+', counts.added), ('-', counts.removed), ('~', counts.changed)]),
+                signed(&[('+', counts.added_edges), ('-', counts.removed_edges)]),
+                rows::moment(new).into(),
+            ])?;
+        }
+        table.finish()?;
+        writeln!(out)?;
     }
-    table.finish()?;
     Ok(writeln!(out, "{} of {} changed", changes.len(), text::count(total, "graph"))?)
+}
+
+/// The counts that are not zero, each after its sign.
+fn signed(counts: &[(char, usize)]) -> Cell {
+    let some = counts.iter().filter(|(_, count)| *count > 0);
+    some.map(|(sign, count)| format!("{sign}{count}")).collect::<Vec<_>>().join(" ").into()
 }
 
 pub fn print_events(events: &[NodeEvent], out: &mut Output) -> Result<()> {
@@ -63,8 +68,7 @@ pub fn print_events(events: &[NodeEvent], out: &mut Output) -> Result<()> {
         }
         return Ok(());
     }
-    let (phase, detail) = (Column::left("phase").may_cut(), Column::left("").may_cut());
-    let mut table = out.table([Column::left("graph"), phase, Column::left("event"), detail]);
+    let mut table = out.table(["graph", "phase", "event", ""].map(Column::left));
     for NodeEvent { graph, node, kind, .. } in events {
         let (style, details) = match kind {
             NodeEventKind::Appeared => (ADDED, vec![format!("as {} {}", node.id, label(node))]),

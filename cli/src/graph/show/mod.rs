@@ -9,11 +9,17 @@ use std::io::{self, Write};
 
 use anyhow::Result;
 use pipbag::bgv::Properties;
-use pipbag::graphs::analysis::{Address, Nested, NodeDetails};
+use pipbag::graphs::analysis::{Address, Nested, NodeDetails, excerpt};
 
 use crate::output::style::{HEADING, paint};
 use crate::output::{Output, examples, text};
 use crate::session::{At, Session};
+
+/// One very long name should not push every other value out of sight.
+const MAX_ALIGNED: usize = 80;
+
+/// Where a property is cut off. `--json` and `export` give it whole.
+const MAX_VALUE_BYTES: usize = 1 << 16;
 
 /// Describe a dump, a graph or a node
 #[derive(Debug, clap::Args)]
@@ -74,11 +80,11 @@ fn section(
     })
 }
 
-/// One very long name should not push every other value out of sight.
-const MAX_ALIGNED: usize = 80;
-
 fn by_name(properties: &Properties) -> BTreeMap<String, String> {
-    properties.iter().map(|(name, value)| (name.to_string(), value.to_string())).collect()
+    properties
+        .iter()
+        .map(|(name, value)| (name.to_string(), excerpt(value, MAX_VALUE_BYTES)))
+        .collect()
 }
 
 /// The address and the size of a graph nested in the one at `address`.
