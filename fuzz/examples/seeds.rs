@@ -3,14 +3,15 @@
 use std::path::Path;
 use std::{fs, io};
 
-use pipbag_fuzz::{bag, bgv, fst, pippin, record};
+use pipbag_fuzz::{bag, bgv, fst, pippin, record, store};
 
 fn main() -> io::Result<()> {
     write("bag", bag::seeds())?;
     write("bgv", bgv::seeds())?;
     write("fst", fst::seeds())?;
     write("pippin", pippin::seeds())?;
-    write("record", record::seeds())
+    write("record", record::seeds())?;
+    write("store", store::seeds())
 }
 
 fn write(target: &str, seeds: Vec<Vec<u8>>) -> io::Result<()> {

@@ -12,8 +12,6 @@ pub fn check(input: &[u8]) {
     check_values(input);
 }
 
-/// A value's checksum is tested once its atoms have become record bytes. What comes after that is
-/// the `record` target's to check.
 fn check_values(input: &[u8]) {
     black_box(bag::from_slice_untyped(input).is_ok());
     black_box(bag::from_slice::<Assorted>(input).is_ok());

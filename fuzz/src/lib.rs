@@ -10,9 +10,11 @@ use cap::Cap;
 pub mod bag;
 pub mod bgv;
 pub mod fst;
+mod parts;
 pub mod pippin;
 pub mod record;
 mod reseal;
+pub mod store;
 mod types;
 
 /// libFuzzer's own limit counts only the pages that are touched, and so misses a buffer that is

@@ -1,19 +1,16 @@
-//! Takes the input as two schemas and three records, with [`SEPARATOR`] between them.
+//! Takes the input as two schemas and three records.
 
 use std::hint::black_box;
 
-use memchr::memmem;
 use pipbag::schema::Schema;
 use pipbag::value::{self, Conversion, Indexer, Merged, Scratch, Side, Stored, Value};
 use pipbag::{Record, codec};
 
+use crate::parts;
 use crate::types::{self, Assorted, Book, Family, LaterBook};
 
-/// Unlike lengths, a separator lets the fuzzer grow one part without upsetting the others.
-const SEPARATOR: &[u8] = b"\n--\n";
-
 pub fn check(input: &[u8]) {
-    let mut parts = parts(input);
+    let mut parts = parts::split(input);
     let [old_schema, old, edited, new_schema, new] = [(); 5].map(|()| parts.next().unwrap_or(&[]));
 
     typed::<Book>(old);
@@ -26,11 +23,6 @@ pub fn check(input: &[u8]) {
     let Some(new_schema) = schema(new_schema) else { return };
     convert((&old_schema, old), &new_schema);
     combine((&old_schema, old), (&old_schema, edited), (&new_schema, new));
-}
-
-fn parts(input: &[u8]) -> impl Iterator<Item = &[u8]> {
-    let ends = memmem::find_iter(input, SEPARATOR).chain([input.len()]);
-    ends.scan(0, |start, end| Some(&input[std::mem::replace(start, end + SEPARATOR.len())..end]))
 }
 
 fn schema(bytes: &[u8]) -> Option<Schema> {
@@ -147,7 +139,7 @@ pub fn seeds() -> Vec<Vec<u8>> {
     fn seed<Old: Record, New: Record>(old: Old, edited: Old, new: New) -> Vec<u8> {
         let [old_schema, new_schema] =
             [Old::schema(), New::schema()].map(|s| s.unwrap().as_bytes());
-        [old_schema, &encode(&old), &encode(&edited), new_schema, &encode(&new)].join(SEPARATOR)
+        parts::join(&[old_schema, &encode(&old), &encode(&edited), new_schema, &encode(&new)])
     }
     let (book, later) = (types::book, types::later_book);
     vec![

@@ -12,7 +12,8 @@ use pipbag::pippin::{
 
 const HEADER_END: &[u8] = b"HSUM BLAKE2 16\0\0";
 
-/// Reseals the snapshots and logs of one repository, which must come parents first.
+/// Reseals the snapshots and logs of one repository, which must come parents first. In other files
+/// it only replaces the state sums that have changed.
 pub fn pippin(files: &mut [Vec<u8>]) {
     let mut history = History::default();
     for file in files {
