@@ -11,6 +11,8 @@ mod fixtures;
 mod hostile;
 mod importing;
 mod large_dumps;
+#[cfg(feature = "s3")]
+mod racing_imports;
 mod reading;
 mod reading_corpus;
 mod sample;
