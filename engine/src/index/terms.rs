@@ -93,18 +93,29 @@ impl Terms {
     }
 
     pub fn next(&mut self) -> Result<Option<Hit>> {
+        let mut rows = Vec::new();
+        let term = self.advance(|layer, index, postings| {
+            index.addresses(postings).map(|addresses| rows.push((layer, addresses)))
+        })?;
+        Ok(term.map(|term| (term, rows)))
+    }
+
+    /// The next term. `visit` is called for each layer that has it.
+    fn advance(
+        &mut self,
+        mut visit: impl FnMut(usize, &Index, Postings) -> Result<()>,
+    ) -> Result<Option<Vec<u8>>> {
         let heads = self.layers.iter().filter_map(|(_, _, head)| Some(&head.as_ref()?.0));
         let Some(term) = heads.min_by(|a, b| self.direction.apply(a.cmp(b))).cloned() else {
             return Ok(None);
         };
-        let mut rows = Vec::new();
         for (number, terms, head) in &mut self.layers {
             if let Some((_, postings)) = head.take_if(|(head, _)| *head == term) {
-                rows.push((*number, terms.index.addresses(postings)?));
+                visit(*number, &terms.index, postings)?;
                 *head = terms.next()?;
             }
         }
-        Ok(Some((term, rows)))
+        Ok(Some(term))
     }
 }
 
@@ -127,6 +138,11 @@ impl Distinct {
     pub fn new(target: Target, position: usize) -> Result<Self> {
         let terms = Terms::new(&target, position, &any_term(), Direction::Forward, 0)?;
         Ok(Self { target, terms })
+    }
+
+    /// The next term, even if all of its rows are hidden.
+    pub fn next_uncounted(&mut self) -> Option<Result<Vec<u8>>> {
+        self.terms.advance(|_, _, _| Ok(())).inspect_err(|_| self.terms.layers.clear()).transpose()
     }
 
     fn advance(&mut self) -> Result<Option<(Vec<u8>, u64)>> {

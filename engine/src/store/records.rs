@@ -133,6 +133,18 @@ impl<K> Distinct<K> {
             .map_err(|error| error.in_table(schema.table()))?;
         Ok(Self { schema, position, terms: index::Distinct::new(target, position)?, decode })
     }
+
+    /// The values alone, at a cost that does not grow with the number of records.
+    ///
+    /// They may include values that only removed or replaced records had, so they suit choosing
+    /// what to look up, as with [`Index::any_of`](crate::Index::any_of).
+    pub fn uncounted(mut self) -> impl Iterator<Item = Result<K>> {
+        std::iter::from_fn(move || {
+            let index = &self.schema.indexes()[self.position];
+            let term = self.terms.next_uncounted()?;
+            Some(term.and_then(|term| Ok((self.decode)(&self.schema, index, &term)?)))
+        })
+    }
 }
 
 impl<K> Iterator for Distinct<K> {

@@ -78,8 +78,8 @@ impl Filter {
                 Field::Dump | Field::PhaseInPackage => continue,
             };
             let mut names = Vec::new();
-            for term in view.distinct(index)? {
-                names.extend(Some(term?.0).filter(|name| matcher.matches(name)));
+            for name in view.distinct(index)?.uncounted() {
+                names.extend(Some(name?).filter(|name| matcher.matches(name)));
             }
             conditions.push(index.any_of(names));
         }
