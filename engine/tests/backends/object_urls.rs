@@ -1,4 +1,4 @@
-//! `s3://` URLs. No test here makes a request.
+//! `s3://` URLs. No test here reaches a server.
 
 use std::io::ErrorKind;
 
@@ -38,5 +38,19 @@ fn malformed_urls_and_endpoints_are_refused() {
     }
     for endpoint in ["127.0.0.1:9", "", "http://127.0.0.1:99999", "http://127.0.0.1:9 "] {
         assert_eq!(refusal("s3://bucket", endpoint), ErrorKind::InvalidInput, "{endpoint}");
+    }
+}
+
+#[test]
+fn a_line_ending_in_a_setting_is_refused_without_showing_secrets() {
+    let sound = || builder("http://127.0.0.1:9");
+    let cases = [
+        (sound().with_region("eu-west-1\r"), "region"),
+        (sound().with_access_key_id("secret\r"), "access key id"),
+        (sound().with_token("secret\n"), "session token"),
+    ];
+    for (builder, what) in cases {
+        let message = ObjectBackend::from_url_with("s3://bucket", builder).unwrap_err().to_string();
+        assert!(message.contains(what) && !message.contains("secret"), "{message}");
     }
 }

@@ -55,7 +55,7 @@ fn a_killed_server_loses_no_acknowledged_commit() {
             }
         }
     };
-    let _server = thread::scope(|scope| {
+    let server = thread::scope(|scope| {
         for writer in 0..WRITERS {
             scope.spawn(move || write(writer));
         }
@@ -72,4 +72,8 @@ fn a_killed_server_loses_no_acknowledged_commit() {
     let landed = audit(&open(port, "killed").unwrap());
     let acknowledged = acknowledged.into_inner().unwrap();
     assert!(acknowledged.is_subset(&landed), "lost {:?}", acknowledged.difference(&landed));
+
+    drop(server);
+    let error = open(port, "killed").unwrap_err().to_string();
+    assert!(error.contains("s3://pipbag/killed") && error.contains("refused"), "{error}");
 }

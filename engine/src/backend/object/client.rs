@@ -1,9 +1,10 @@
 //! Blocking, counted requests.
 
+use std::error::Error as _;
 use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
-use std::{fmt, io};
+use std::{fmt, io, iter};
 
 use bytes::Bytes;
 use futures::{StreamExt, TryStreamExt, stream};
@@ -164,5 +165,11 @@ pub(super) fn to_io(error: Error) -> io::Error {
         Error::NotSupported { .. } | Error::NotImplemented { .. } => io::ErrorKind::Unsupported,
         _ => io::ErrorKind::Other,
     };
-    io::Error::new(kind, error)
+    // The client's message stops short of the cause, such as a refused connection.
+    let message = error.to_string();
+    let cause = iter::successors(error.source(), |&cause| cause.source()).last();
+    match cause.map(ToString::to_string).filter(|cause| !message.contains(cause)) {
+        Some(cause) => io::Error::new(kind, format!("{message}: {cause}")),
+        None => io::Error::new(kind, error),
+    }
 }

@@ -45,12 +45,7 @@ impl ObjectBackend {
         let Some((bucket, prefix)) = split(url) else {
             return Err(invalid(format!("{url:?} is not of the form s3://bucket/prefix")));
         };
-        // The client would panic on these at its first request.
-        if let Some(endpoint) = endpoint(&builder).filter(|endpoint| !is_endpoint(endpoint)) {
-            return Err(invalid(format!(
-                "the S3 endpoint {endpoint:?} is not an http or https URL"
-            )));
-        }
+        check_settings(&builder)?;
         let store = Arc::new(builder.with_bucket_name(bucket).build().map_err(invalid)?);
         let is_sorted = !DIRECTORY_BUCKET_SUFFIXES.iter().any(|suffix| bucket.ends_with(suffix));
         Self::assemble(url.to_owned(), store.clone(), is_sorted.then_some(store), prefix)
@@ -61,8 +56,32 @@ fn split(url: &str) -> Option<(&str, &str)> {
     let (scheme, path) = url.split_once("://")?;
     let (bucket, prefix) = path.split_once('/').unwrap_or((path, ""));
     let is_bucket = bucket.starts_with(|c: char| c.is_ascii_alphanumeric())
-        && bucket.chars().all(|c| c.is_ascii_alphanumeric() || "-._".contains(c));
+        && bucket.chars().all(is_name_character);
     (scheme.eq_ignore_ascii_case("s3") && is_bucket).then_some((bucket, prefix))
+}
+
+/// Refuses what would make the client panic at its first request.
+fn check_settings(builder: &AmazonS3Builder) -> io::Result<()> {
+    use AmazonS3ConfigKey::{AccessKeyId, Region, Token};
+    if let Some(endpoint) = endpoint(builder).filter(|endpoint| !is_endpoint(endpoint)) {
+        return Err(invalid(format!("the S3 endpoint {endpoint:?} is not an http or https URL")));
+    }
+    let region = builder.get_config_value(&Region).unwrap_or_default();
+    if !region.chars().all(is_name_character) {
+        return Err(invalid(format!("{region:?} is not the name of a region")));
+    }
+    for (key, what) in [(AccessKeyId, "access key id"), (Token, "session token")] {
+        if builder.get_config_value(&key).is_some_and(|value| value.contains(char::is_control)) {
+            return Err(invalid(format!(
+                "the {what} has a line ending or other control character"
+            )));
+        }
+    }
+    Ok(())
+}
+
+fn is_name_character(c: char) -> bool {
+    c.is_ascii_alphanumeric() || "-._".contains(c)
 }
 
 fn endpoint(builder: &AmazonS3Builder) -> Option<String> {
