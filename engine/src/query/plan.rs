@@ -8,7 +8,7 @@ use super::pattern::{Text, ignoring_case};
 use super::{Cursor, MAX_NESTING, Pattern, Query};
 use crate::codec::ByteRange;
 use crate::codec::support::SOME;
-use crate::format::fst::{Levenshtein, Regex};
+use crate::format::fst::{self, Levenshtein, Regex};
 use crate::schema::{Error, ErrorKind, IndexDef, Result, Schema, Type};
 use crate::value;
 
@@ -105,7 +105,7 @@ impl Terms<'_> {
             Match::AnyOf(operands) => return self.any_of(operands),
             Match::Regex(pattern) => {
                 let pattern = if folds { &ignoring_case(pattern) } else { pattern };
-                let regex = Regex::new(pattern).map_err(Error::invalid)?;
+                let regex = Regex::new(pattern).map_err(bad_regex)?;
                 return self.text(Text::Regex(Box::new(regex)));
             }
             Match::Fuzzy(text, distance) => {
@@ -178,6 +178,13 @@ impl Terms<'_> {
         let mut term = Vec::new();
         value::fold_term(self.schema, self.index, bytes, &mut term).map(|()| term)
     }
+}
+
+/// The parser draws the place of a mistake over several lines, of which the last says what it is.
+fn bad_regex(error: fst::Error) -> Error {
+    let fst::Error::InvalidRegex { reason } = &error else { return Error::invalid(error) };
+    let problem = reason.rsplit_once("\nerror: ").map_or(&**reason, |(_, problem)| problem);
+    Error::invalid(fst::Error::InvalidRegex { reason: problem.into() })
 }
 
 fn is_untyped(bound: &Bound<Operand>) -> bool {

@@ -131,9 +131,11 @@ fn mistakes_name_the_table_and_the_index() {
     for query in [Column::new("floor").eq("high"), Column::new("floor").regex("1")] {
         assert!(refusal(query).starts_with("table `Office`, field `floor`: "));
     }
-    for query in [Office::CITY.regex("("), Office::CITY.fuzzy("a", 200)] {
-        assert!(refusal(query).starts_with("table `Office`, field `city`: "));
-    }
+    assert!(refusal(Office::CITY.fuzzy("a", 200)).starts_with("table `Office`, field `city`: "));
+    assert_eq!(
+        refusal(Office::CITY.regex("(")),
+        "table `Office`, field `city`: invalid regular expression: unclosed group"
+    );
 }
 
 #[test]
