@@ -74,7 +74,7 @@ fn edit(device: &Store, id: Id, change: impl FnOnce(&mut Contact)) -> Result<()>
     let mut contact = tx.get::<Contact>(id)?.ok_or("no such contact")?;
     change(&mut contact);
     tx.put(&contact)?;
-    tx.commit(&format!("Edit {}", contact.name))?;
+    tx.commit(format!("Edit {}", contact.name))?;
     Ok(())
 }
 
