@@ -91,7 +91,7 @@ pub(crate) fn repair(context: &Arc<Context>) -> Result<Repair> {
                 writer.ledger.refs()?.of(RefKind::Branch).values().copied().collect();
             writer.racing(|writer| writer.checkpoint(&heads))?;
         }
-        _ => replace_generation(context, &listing, &damaged, &mut repair)?,
+        intact => replace_generation(context, &listing, intact, &damaged, &mut repair)?,
     }
     Ok(repair)
 }
@@ -104,7 +104,7 @@ fn set_snapshots_aside(
     repair: &mut Repair,
 ) -> Result<()> {
     let (backend, generation) = (&ledger.context().backend, ledger.generation.number);
-    if ledger.ending == Ending::Torn {
+    if ledger.ending != Ending::Clean {
         let (log, offset) = (ledger.tip_log(), ledger.tip.position.offset);
         repair.kept.push(log::keep(backend, log, offset)?);
         repair.lost.push(format!("what follows byte {offset} of {log}: a commit that a crash cut off, or the last one if it has been damaged"));
@@ -122,13 +122,20 @@ fn set_snapshots_aside(
     Ok(())
 }
 
+/// `intact` is what the logs give without a snapshot, if they can be read to their end.
 fn replace_generation(
     context: &Arc<Context>,
     listing: &Listing,
+    intact: Option<Ledger>,
     damaged: &[Name],
     repair: &mut Repair,
 ) -> Result<()> {
-    let remains = remains::Remains::read(context, listing)?;
+    let mut remains = remains::Remains::read(context, listing, &repair.found)?;
+    // Logs that reach as far as the snapshot overrule it. It may come from a copy of the store.
+    if let Some(logged) = intact.filter(|logged| logged.tip.position >= remains.source.tip.position)
+    {
+        remains.refs = logged.tip.refs;
+    }
     let plan = salvage::plan(&remains, &mut repair.lost)?;
     // After a loss, any file may hold what somebody wants to dig out.
     let old =

@@ -9,6 +9,7 @@ use crate::ledger::{Context, Generation, Ledger};
 use crate::log::{Action, CommitInfo, Ending, Label, Listing, Name, Position, Refs, Scan, Step};
 use crate::pippin::Sum;
 use crate::snapshot::{Catalog, Checkpoint};
+use crate::upkeep::Problem;
 
 pub(super) struct Remains {
     /// Good for reading changes and segments, and for nothing else.
@@ -49,7 +50,7 @@ pub(super) fn label(context: &Context, listing: &Listing) -> Result<(u64, Label)
 }
 
 impl Remains {
-    pub fn read(context: &Arc<Context>, listing: &Listing) -> Result<Self> {
+    pub fn read(context: &Arc<Context>, listing: &Listing, found: &[Problem]) -> Result<Self> {
         let (number, label) = label(context, listing)?;
         let mut generation = Generation::new(context, number, label)?;
         let mut gaps = Vec::new();
@@ -76,6 +77,15 @@ impl Remains {
         };
         remains.read_catalogs()?;
         remains.read_logs(listing)?;
+        // Changes can match their checksum and still not give the commit's sum.
+        let is_at = |start: Position, problem: &Problem| {
+            problem.offset == start.offset
+                && problem.file == Name::Log(number, start.log).path(&context.backend)
+        };
+        remains.logged.retain(|id| {
+            let place = remains.commits[id].place;
+            !place.is_some_and(|place| found.iter().any(|problem| is_at(place.start, problem)))
+        });
         Ok(remains)
     }
 
