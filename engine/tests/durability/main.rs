@@ -1,0 +1,20 @@
+//! The store under power loss, failing disks, damage and other processes.
+#![cfg(feature = "testing")]
+#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
+
+mod child;
+mod failing_io;
+mod files;
+mod flipped_bytes;
+mod killed_writers;
+mod limits;
+mod model;
+mod power_loss;
+mod repairing;
+mod scenarios;
+mod session;
+#[cfg(target_os = "linux")]
+mod system_calls;
+mod taking_turns;
+mod torn_tails;
+mod wrong_places;

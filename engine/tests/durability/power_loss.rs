@@ -1,0 +1,191 @@
+//! A crash after each change to the disk, and after each change that recovery then makes.
+
+use std::collections::BTreeMap;
+
+use pipbag::Durability::Synced;
+use pipbag::backend::testing::{CrashPoint, SimulatedDisk, SyncSite};
+use pipbag::{Error, Store};
+
+use crate::files;
+use crate::model::Checked;
+use crate::scenarios::{self, MAIN, Scenario};
+use crate::session::Step::{self, *};
+use crate::session::{FOLDER, Session, Timeline, inspect};
+
+/// What the next process does. A seed picks one.
+const SEQUELS: [&[Step]; 4] = [
+    &[Open(Synced), MAIN],
+    &[Open(Synced), Confirm, MAIN],
+    &[Open(Synced), MAIN, Checkpoint],
+    &[Open(Synced), Compact, MAIN],
+];
+
+#[derive(Clone, Copy)]
+struct Effort {
+    seed: u64,
+    /// One crash point in this many is tried, in each of the two crashes.
+    sparsity: [u64; 2],
+}
+
+/// A workload that has run, and the syncs that its crashes have led to.
+struct Trial<'a> {
+    scenario: &'a Scenario,
+    disk: SimulatedDisk,
+    timeline: Timeline,
+    sites: Vec<SyncSite>,
+}
+
+impl<'a> Trial<'a> {
+    fn new(scenario: &'a Scenario, ignored: Option<SyncSite>) -> Checked<Self> {
+        let disk = SimulatedDisk::new(0);
+        ignored.into_iter().for_each(|site| disk.ignore_syncs_from(site));
+        let mut session = Session::on_empty(&disk, &scenario.options);
+        session.run(&scenario.steps)?;
+        Ok(Self { scenario, sites: disk.sync_sites(), disk, timeline: session.timeline })
+    }
+
+    /// Returns how many crash states it has checked.
+    fn crash(&mut self, effort: Effort) -> Checked<u64> {
+        let (mut rng, mut states) = (fastrand::Rng::with_seed(effort.seed), 0);
+        for point in self.disk.crash_points() {
+            let seed = rng.u64(..);
+            if rng.u64(..effort.sparsity[0]) == 0 {
+                let outcome = self.crash_at(&point, Effort { seed, ..effort });
+                states += outcome.map_err(|error| format!("{point}, seed {seed}: {error}"))?;
+            }
+        }
+        Ok(states)
+    }
+
+    fn crash_at(&mut self, point: &CrashPoint, effort: Effort) -> Checked<u64> {
+        let mut rng = fastrand::Rng::with_seed(effort.seed);
+        let is_killed = rng.u8(..4) == 0;
+        let crashed = || if is_killed { point.kill() } else { point.lose_power(effort.seed) };
+        let allowed = self.timeline.allowed_at(point.moment());
+        let found = inspect(&crashed(), &allowed)?;
+
+        // What a killed process has left may still be lost. What a power loss has left may not.
+        let timeline = Timeline::of(&allowed[if is_killed { 0 } else { found }..=found]);
+        let (disk, sequel) = (crashed(), SEQUELS[rng.usize(..SEQUELS.len())]);
+        let mut session = Session::new(&disk, &self.scenario.options, timeline);
+        session.run(sequel).map_err(|error| format!("then {sequel:?}: {error}"))?;
+        self.sites.extend(disk.sync_sites());
+
+        let mut states = 1;
+        for point in disk.crash_points() {
+            if point.moment() == disk.moment() || rng.u64(..effort.sparsity[1]) == 0 {
+                let allowed = session.timeline.allowed_at(point.moment());
+                inspect(&point.lose_power(rng.u64(..)), &allowed).map_err(|error| {
+                    format!("killed: {is_killed}, then {sequel:?} until {point}: {error}")
+                })?;
+                states += 1;
+            }
+        }
+        Ok(states)
+    }
+}
+
+fn crash_everywhere(rounds: u64, sparsity: [u64; 2]) -> u64 {
+    scenarios::check_all(|scenario| {
+        let mut trial = Trial::new(scenario, None)?;
+        let salt = trial.disk.moment() << 32;
+        (0..rounds).map(|round| trial.crash(Effort { seed: salt + round, sparsity })).sum()
+    })
+}
+
+#[test]
+fn a_crash_loses_nothing_that_was_acknowledged() {
+    assert!(crash_everywhere(1, [3, 20]) > 500);
+}
+
+#[test]
+#[ignore = "exhaustive; run it with --release"]
+fn exhaustive_crashes_lose_nothing_that_was_acknowledged() {
+    let states = crash_everywhere(40, [1, 4]);
+    println!("{states} crash states");
+    assert!(states >= 100_000);
+}
+
+#[test]
+#[ignore = "exhaustive; run it with --release"]
+fn exhaustive_crashes_show_that_each_sync_is_needed() {
+    let (scenarios, mut users) = (scenarios::all(), BTreeMap::<_, Vec<_>>::new());
+    for scenario in &scenarios {
+        let mut trial = Trial::new(scenario, None).unwrap();
+        trial.crash(Effort { seed: 0, sparsity: [1, u64::MAX] }).unwrap();
+        trial.sites.sort();
+        trial.sites.dedup();
+        trial.sites.into_iter().for_each(|site| users.entry(site).or_default().push(scenario));
+    }
+    let mut needless = Vec::new();
+    for (&site, users) in &users {
+        let mut attempts = (0..100).flat_map(|seed| users.iter().map(move |user| (seed, user)));
+        let failure = attempts.find_map(|(seed, scenario)| {
+            let mut trial = Trial::new(scenario, Some(site)).unwrap();
+            let error = trial.crash(Effort { seed, sparsity: [1, 2] }).err()?;
+            Some(format!("{scenario}: {error}"))
+        });
+        println!("without {site}: {}", failure.as_deref().unwrap_or("nothing fails"));
+        needless.extend(failure.is_none().then_some(site.to_string()));
+    }
+    assert_eq!(needless, [""; 0]);
+}
+
+/// A store with branches, a tag, several logs, a base and a snapshot.
+fn full_store(disk: &SimulatedDisk) -> Session {
+    let mut session = Session::on_empty(disk, &Store::options().log_size(1500));
+    let steps = [Open(Synced), MAIN, MAIN, Prune("main"), Tag("v1"), CreateDraft, Commit("draft")];
+    session.run(&steps).unwrap();
+    session.run(&[MAIN, Checkpoint, MAIN, MAIN]).unwrap();
+    session
+}
+
+fn crash_states(disk: &SimulatedDisk) -> impl Iterator<Item = (String, SimulatedDisk)> {
+    disk.crash_points().flat_map(|point| {
+        [("killed", point.kill()), ("without power", point.lose_power(0))]
+            .map(|(how, disk)| (format!("{how} at {point}"), disk))
+    })
+}
+
+#[test]
+fn an_interrupted_clone_is_whole_or_can_be_made_again() {
+    let source = full_store(&SimulatedDisk::new(0));
+    let (store, picture) = (source.store.as_ref().unwrap(), [source.timeline.latest().clone()]);
+    let (options, disk) = (Store::options().log_size(1500), SimulatedDisk::new(0));
+    options.clone_into_backend(store, disk.backend(FOLDER)).unwrap();
+    inspect(&disk.now().lose_unsynced(), &picture).unwrap();
+
+    for (how, disk) in crash_states(&disk) {
+        match options.clone().create(false).open_backend(disk.backend(FOLDER)) {
+            Ok(_) => {}
+            Err(Error::NoStore { .. } | Error::NotAStore { .. }) => {
+                options.repair_backend(disk.backend(FOLDER)).expect_err(&how);
+                options.clone_into_backend(store, disk.backend(FOLDER)).expect(&how);
+            }
+            Err(error) => panic!("{how}: {error}"),
+        }
+        inspect(&disk, &picture).expect(&how);
+    }
+}
+
+#[test]
+fn an_interrupted_repair_can_be_run_again() {
+    let original = SimulatedDisk::new(0);
+    let expected = [full_store(&original).timeline.latest().clone()];
+    for (damaged, offset) in [("store-ss1-cp0.bag", 200), ("store-ss1-cl0.piplog", 200)] {
+        let mut contents = files::read(&*original.backend(FOLDER));
+        contents.get_mut(damaged).unwrap()[offset] ^= 1;
+        let disk = SimulatedDisk::new(0);
+        files::write(&*disk.backend(FOLDER), &contents);
+        let disk = disk.now().lose_unsynced();
+        Store::options().repair_backend(disk.backend(FOLDER)).unwrap();
+        inspect(&disk.now().lose_unsynced(), &expected).unwrap();
+
+        for (how, disk) in crash_states(&disk) {
+            Store::options().repair_backend(disk.backend(FOLDER)).expect(&how);
+            inspect(&disk, &expected).expect(&how);
+            let kept = files::read(&*disk.backend(FOLDER));
+            assert!(kept.values().any(|bytes| *bytes == contents[damaged]), "{damaged}, {how}");
+        }
+    }
+}
