@@ -115,7 +115,7 @@ impl Diff {
         let ((old_name, old), (new_name, new)) = (old?, new?);
         let diff = self.options().between(&old, &new);
         if self.drawing.is_wanted() {
-            let render = self.drawing.render().title(format!("{old_name} → {new_name}"));
+            let render = self.drawing.render().title(old_name).title(format!("→ {new_name}"));
             self.drawing.save(&render.title(diff.counts().to_string()).diff(&diff)?, out)
         } else if out.is_json() {
             graphs::print_json(&diff, out)
