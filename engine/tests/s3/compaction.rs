@@ -30,7 +30,12 @@ fn compaction_runs_beside_readers_and_writers() {
                     seen = now;
                 }
             });
-            (0..).take_while(|_| is_writing()).map(|_| compactor.compact().unwrap()).count()
+            let mut compactions = 0;
+            while is_writing() {
+                compactor.compact().unwrap();
+                compactions += 1;
+            }
+            compactions
         })
     });
     assert!(compactions >= 2, "{compactions}");

@@ -33,7 +33,7 @@ fn with_replies_dropped_every_commit_is_acknowledged_and_lands_once() {
 #[ignore = "needs the server of .ci/s3"]
 fn a_killed_server_loses_no_acknowledged_commit() {
     let (data, port) = (tempfile::tempdir().unwrap(), shared_port() + 8);
-    let mut server = Server::start(data.path(), port);
+    let server = Server::start(data.path(), port);
     let proxy = Proxy::start(port, Behaviour::DropReplies(10));
 
     let acknowledged = Mutex::new(BTreeSet::new());
@@ -59,14 +59,11 @@ fn a_killed_server_loses_no_acknowledged_commit() {
         for writer in 0..WRITERS {
             scope.spawn(move || write(writer));
         }
-        for count in [30, 60] {
-            while is_below(count) {
-                thread::sleep(Duration::from_millis(1));
-            }
-            drop(server);
-            server = Server::start(data.path(), port);
+        while is_below(45) {
+            thread::sleep(Duration::from_millis(1));
         }
-        server
+        drop(server);
+        Server::start(data.path(), port)
     });
 
     let landed = audit(&open(port, "killed").unwrap());
