@@ -1,1 +1,3 @@
 //! Benchmarks of pipbag beside its peers.
+
+pub mod process;
