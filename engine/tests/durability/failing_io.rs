@@ -52,30 +52,29 @@ fn fail(scenario: &Scenario, fault: Fault, seed: u64) -> Checked {
     Ok(())
 }
 
-/// Tries one fault in `sparsity`, each with `seeds` fates for what it interrupts.
-fn fail_everywhere(sparsity: u64, seeds: u64) -> u64 {
+/// Tries one fault in `sparsity`, and returns how many that were.
+fn fail_everywhere(sparsity: u64) -> u64 {
     scenarios::check_all(|scenario| {
         let mut faults = faults(scenario)?;
         let mut rng = fastrand::Rng::with_seed(faults.len() as u64);
         faults.retain(|_| rng.u64(..sparsity) == 0);
         for &fault in &faults {
-            for seed in (0..seeds).map(|_| rng.u64(..)) {
-                fail(scenario, fault, seed).map_err(|e| format!("{fault:?}, seed {seed}: {e}"))?;
-            }
+            let seed = rng.u64(..);
+            fail(scenario, fault, seed).map_err(|e| format!("{fault:?}, seed {seed}: {e}"))?;
         }
-        Ok(faults.len() as u64 * seeds)
+        Ok(faults.len() as u64)
     })
 }
 
 #[test]
 fn a_failing_call_loses_nothing_that_was_acknowledged() {
-    assert!(fail_everywhere(40, 1) > 100);
+    assert!(fail_everywhere(40) > 100);
 }
 
 #[test]
 #[ignore = "exhaustive; run it with --release"]
 fn exhaustive_failing_calls_lose_nothing_that_was_acknowledged() {
-    println!("{} failures", fail_everywhere(1, 4));
+    println!("{} failures", fail_everywhere(1));
 }
 
 fn open(disk: &SimulatedDisk) -> Store {

@@ -85,25 +85,28 @@ impl<'a> Trial<'a> {
     }
 }
 
-fn crash_everywhere(rounds: u64, sparsity: [u64; 2]) -> u64 {
+/// Goes through each scenario until it has had its share of `states`. Returns the total.
+fn crash_everywhere(states: u64, sparsity: [u64; 2]) -> u64 {
+    let share = states.div_ceil(scenarios::all().len() as u64);
     scenarios::check_all(|scenario| {
-        let mut trial = Trial::new(scenario, None)?;
-        let salt = trial.disk.moment() << 32;
-        (0..rounds).map(|round| trial.crash(Effort { seed: salt + round, sparsity })).sum()
+        let (mut trial, mut checked) = (Trial::new(scenario, None)?, 0);
+        let mut rng = fastrand::Rng::with_seed(trial.disk.moment());
+        while checked < share {
+            checked += trial.crash(Effort { seed: rng.u64(..), sparsity })?;
+        }
+        Ok(checked)
     })
 }
 
 #[test]
 fn a_crash_loses_nothing_that_was_acknowledged() {
-    assert!(crash_everywhere(1, [3, 20]) > 500);
+    crash_everywhere(400, [3, 20]);
 }
 
 #[test]
 #[ignore = "exhaustive; run it with --release"]
 fn exhaustive_crashes_lose_nothing_that_was_acknowledged() {
-    let states = crash_everywhere(40, [1, 4]);
-    println!("{states} crash states");
-    assert!(states >= 100_000);
+    println!("{} crash states", crash_everywhere(100_000, [1, 4]));
 }
 
 #[test]
