@@ -10,6 +10,7 @@ use std::ops::Range;
 
 /// A block closes before it would pass this size, unless it has only one row.
 const BLOCK_SIZE: usize = 4096;
+const CACHE_LINE: usize = 64;
 const SLOT_BITS: u32 = 8;
 
 /// Where a row is in its segment. Addresses ascend with the rows, and have gaps.
@@ -38,6 +39,16 @@ pub(super) fn row_span(block: &[u8], slot: usize) -> Option<Range<usize>> {
     let end_of = |slot: usize| Some(rows_start + usize::from(u16::from_le_bytes(*ends.get(slot)?)));
     let start = if slot == 0 { rows_start } else { end_of(slot - 1)? };
     Some(start..if slot == last { block.len() } else { end_of(slot)? })
+}
+
+/// Starts loading some of a block, so that those cache misses overlap with the one for its start.
+#[inline]
+pub(super) fn prefetch(block: &[u8], span: Range<usize>) {
+    let lines =
+        block.get(span.start..span.end.min(block.len()).min(BLOCK_SIZE)).unwrap_or_default();
+    std::hint::black_box(
+        lines.iter().step_by(CACHE_LINE).chain(block.first()).fold(0, |all, byte| all | byte),
+    );
 }
 
 #[derive(Debug, Default)]

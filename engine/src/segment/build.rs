@@ -6,6 +6,7 @@ use parking_lot::Mutex;
 
 use super::block::{self, Address, BlockBuilder};
 use super::cursor::Rows;
+use super::filter::Filter;
 use super::ids::{self, IdHasher};
 use super::pages::{Directory, Extent, MemoryPages, Output, Pages, SegmentOutput};
 use super::read::{Segment, StoredIndex};
@@ -57,9 +58,11 @@ pub(crate) fn build(
     Ok(Arc::new(Segment {
         source: None,
         size: blocks.bytes() + 8 * parts.tables.iter().map(|table| table.rows).sum::<u64>(),
+        rows_per_block: summary::rows_per_block(&parts.tables, blocks.len()),
         tables: parts.tables,
         rows: Pages::Memory(blocks),
         ids: parts.ids,
+        filter: Filter::default(),
         indexes: Vec::new(),
         late_indexes: Mutex::default(),
     }))

@@ -58,23 +58,24 @@ impl Blocks {
 
     pub fn row(&mut self, address: Address) -> Result<RawRow> {
         let (number, slot) = block::block_and_slot(address);
-        let block = self.block(number)?.cloned();
+        let block = self.block(number, slot)?.cloned();
         self.segment.row_in(block, slot)
     }
 
     #[inline]
-    fn block(&mut self, number: u64) -> Result<Option<&Page>> {
+    fn block(&mut self, number: u64, slot: usize) -> Result<Option<&Page>> {
         if self.current.as_ref().is_none_or(|(current, _)| *current != number) {
-            self.current = self.fetch(number)?.map(|block| (number, block));
+            self.current = self.fetch(number, slot)?.map(|block| (number, block));
         }
         Ok(self.current.as_ref().map(|(_, block)| block))
     }
 
-    fn fetch(&mut self, number: u64) -> Result<Option<Page>> {
+    fn fetch(&mut self, number: u64, slot: usize) -> Result<Option<Page>> {
         let in_run = |(first, blocks): &(u64, Vec<Page>)| {
             blocks.get(usize::try_from(number.checked_sub(*first)?).ok()?).cloned()
         };
-        if let Some(block) = in_run(&self.run).or_else(|| self.segment.rows.cached(number)) {
+        let cached = || self.segment.rows.cached(number, |block| self.segment.hold(block, slot));
+        if let Some(block) = in_run(&self.run).or_else(cached) {
             return Ok(Some(block));
         }
         // A request to a remote backend costs as much as many blocks do.
@@ -120,7 +121,7 @@ impl Rows {
         let direction = self.blocks.direction;
         while let Some(address) = direction.next(&mut self.addresses) {
             let (number, slot) = block::block_and_slot(address);
-            let block = self.blocks.block(number);
+            let block = self.blocks.block(number, slot);
             let count = block.as_ref().map_or(0, |block| block.map_or(0, |b| block::row_count(b)));
             if slot + 1 >= count && direction == Direction::Forward {
                 self.addresses.start = block::address(number + 1, 0);

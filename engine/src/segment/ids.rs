@@ -51,13 +51,19 @@ pub(super) fn build(mut rows: Vec<(u64, Address)>) -> MemoryPages {
     pages
 }
 
+pub(super) fn fingerprints(page: &[u8]) -> impl Iterator<Item = u64> {
+    page.as_chunks().0.iter().map(|&word| u64::from_le_bytes(word) >> ADDRESS_BITS)
+}
+
 /// The address of the row with this fingerprint that follows `skip` others, and whether more do.
 #[inline]
 pub(super) fn candidate(page: &[u8], fingerprint: u64, skip: usize) -> Option<(Address, bool)> {
     let (words, _) = page.as_chunks();
     let at = |slot: usize| words.get(slot).map(|&word| u64::from_le_bytes(word) >> ADDRESS_BITS);
-    // Fingerprints are spread evenly, so this guess is off by a cache line or so.
+    // Fingerprints are spread evenly, so this guess is off by a cache line or so. Reading both
+    // neighbours now lets the three misses overlap.
     let mut slot = ((fingerprint * words.len() as u64) >> FINGERPRINT_BITS) as usize;
+    std::hint::black_box((at(slot.saturating_sub(8)), at(slot + 8)));
     while slot > 0 && at(slot - 1) >= Some(fingerprint) {
         slot -= 1;
     }

@@ -7,6 +7,7 @@
 mod block;
 mod build;
 mod cursor;
+mod filter;
 mod ids;
 mod index;
 mod pages;

@@ -7,6 +7,7 @@ use parking_lot::Mutex;
 
 use super::block::{self, Address};
 use super::cursor::{Direction, Reuse, Rows};
+use super::filter::Filter;
 use super::ids::{self, IdHasher};
 use super::index::Index;
 use super::pages::{Extent, Page, Pages, Source, StoredPages};
@@ -24,7 +25,10 @@ pub(crate) struct Segment {
     pub(super) size: u64,
     pub(super) tables: Vec<TableSummary>,
     pub(super) rows: Pages,
+    /// On average, and at least one.
+    pub(super) rows_per_block: usize,
     pub(super) ids: Pages,
+    pub(super) filter: Filter,
     pub(super) indexes: Vec<StoredIndex>,
     /// Indexes that the segment was not written with, built when first needed.
     pub(super) late_indexes: Mutex<Vec<LateIndex>>,
@@ -66,12 +70,15 @@ impl Segment {
             let index = Arc::new(Index { terms, lists, source: Some(Arc::clone(source)) });
             Ok(StoredIndex { table, id, index })
         };
+        let (tables, rows) = (summary::read(input)?, pages(input)?);
         Ok(Self {
             source: Some(Arc::clone(source)),
             size: source.extent().len,
-            tables: summary::read(input)?,
-            rows: pages(input)?,
+            rows_per_block: summary::rows_per_block(&tables, rows.len()),
+            tables,
+            rows,
             ids: pages(input)?,
+            filter: Filter::default(),
             indexes: (0..input.count()?).map(|_| index(input)).collect::<schema::Result<_>>()?,
             late_indexes: Mutex::default(),
         })
@@ -109,6 +116,14 @@ impl Segment {
         block.and_then(parse).ok_or_else(|| self.damaged("a row is missing or malformed"))
     }
 
+    /// Keeps a block for the sake of one row, and starts loading where that row probably is.
+    #[inline]
+    pub(super) fn hold(&self, block: &Page, slot: usize) -> Page {
+        let row_len = block.len() / self.rows_per_block;
+        block::prefetch(block, slot * row_len..slot * row_len + row_len.min(256) + 64);
+        Page::clone(block)
+    }
+
     /// Offers `visit` each row that may have this id, and few that do not.
     #[inline]
     fn candidates<T>(
@@ -117,11 +132,17 @@ impl Segment {
         mut visit: impl FnMut(RawRow) -> ControlFlow<T>,
     ) -> Result<Option<T>> {
         let (page, fingerprint) = ids::locate(id, self.ids.len());
+        if self.filter.excludes(page, fingerprint) {
+            return Ok(None);
+        }
         for skip in 0.. {
             let found = self.ids.with(page, |page| ids::candidate(page, fingerprint, skip))?;
-            let Some((address, has_more)) = found.flatten() else { break };
+            let Some((address, has_more)) = found.flatten() else {
+                return self.filter.note_miss(&self.ids).map(|()| None);
+            };
             let (block, slot) = block::block_and_slot(address);
-            match visit(self.row_in(self.rows.get(block)?, slot)?) {
+            let block = self.rows.with(block, |block| self.hold(block, slot))?;
+            match visit(self.row_in(block, slot)?) {
                 ControlFlow::Break(result) => return Ok(Some(result)),
                 ControlFlow::Continue(()) if has_more => {}
                 ControlFlow::Continue(()) => break,
@@ -174,8 +195,10 @@ impl Segment {
 
     /// An address after all rows before this place, and at or before all others.
     fn seek(&self, table: u32, key: &[u8]) -> Result<Address> {
-        let number = self.rows.seek(&[&table.to_be_bytes(), key].concat())?;
+        let place = &[&table.to_be_bytes(), key].concat();
+        let number = self.rows.seek(place)?;
         let search = |block: &Page| {
+            block::prefetch(block, 0..block.len());
             let (mut low, mut high) = (0, block::row_count(block));
             while low < high {
                 let middle = low.midpoint(high);

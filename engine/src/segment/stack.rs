@@ -14,18 +14,18 @@ use crate::error::Result;
 use crate::tables::Tables;
 
 /// Fewer layers than this are not worth merging.
-const MIN_MERGED: usize = 4;
+const MIN_MERGED: usize = 3;
 const MAX_LAYERS: usize = 24;
 
 /// From which layer upwards a stack with these sizes should be merged, if at all.
 ///
-/// A merge at least triples the segment that each row is in, so a row is rewritten only a
+/// A merge at least doubles the segment that each row is in, so a row is rewritten only a
 /// logarithmic number of times.
 pub(crate) fn merge_point(sizes: &[u64]) -> Option<usize> {
     let (mut total, mut largest, mut point) = (0u64, 0, None);
     for (layer, &size) in sizes.iter().enumerate().rev() {
         (total, largest) = (total.saturating_add(size), size.max(largest));
-        if sizes.len() - layer >= MIN_MERGED && largest <= total / 3 {
+        if sizes.len() - layer >= MIN_MERGED && largest <= total / 2 {
             point = Some(layer);
         }
     }

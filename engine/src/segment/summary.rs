@@ -31,6 +31,11 @@ pub(super) fn note(tables: &mut Vec<TableSummary>, row: RowRef, address: Address
     }
 }
 
+pub(super) fn rows_per_block(tables: &[TableSummary], blocks: u64) -> usize {
+    let rows = tables.iter().fold(0u64, |rows, table| rows.saturating_add(table.rows));
+    (rows.saturating_add(blocks / 2) / blocks.max(1)).clamp(1, 256) as usize
+}
+
 pub(super) fn put(tables: &[TableSummary], out: &mut Vec<u8>) {
     wire::put_count(out, tables.len());
     for TableSummary { table, addresses, rows, schemas } in tables {

@@ -67,7 +67,9 @@ fn assert_books(view: &View, expected: &[Book]) {
         (Book::ISBN.is_none(), |book| book.isbn.is_none()),
         (Book::ISBN.eq("isbn-1250"), |book| book.number == 1250),
         (Book::TAGS.eq("tag 1"), |book| book.tags.contains(&"tag 1".into())),
-        (Book::BY_AUTHOR_AND_YEAR.eq(("Author 1", -9)), |book| book.author == "Author 1" && book.year == -9),
+        (Book::BY_AUTHOR_AND_YEAR.eq(("Author 1", -9)), |book| {
+            book.author == "Author 1" && book.year == -9
+        }),
     ];
     for (query, matches) in cases {
         let wanted = Vec::from_iter(expected.iter().filter(|book| matches(book)).cloned());
@@ -79,7 +81,10 @@ fn assert_books(view: &View, expected: &[Book]) {
 #[test]
 fn every_revision_has_its_records() {
     let (_copy, store) = open_copy();
-    assert_eq!(all(store.at("ancient").unwrap().iter::<OldBook>()), Vec::from_iter((0..100).map(old_book)));
+    assert_eq!(
+        all(store.at("ancient").unwrap().iter::<OldBook>()),
+        Vec::from_iter((0..100).map(old_book))
+    );
     let at_start = (0..1200).filter(|&number| number != 7).map(old_book);
     assert_eq!(all(store.at("start").unwrap().iter::<OldBook>()), Vec::from_iter(at_start));
     assert_books(&store.at("typed").unwrap(), &books_when_typed());
@@ -117,7 +122,8 @@ fn the_history_is_whole() {
     assert_eq!(store.commit("merged^2").unwrap(), store.commit("draft").unwrap());
     assert!(matches!(store.at("start~1"), Err(Error::Pruned { .. })));
 
-    let names = |refs: Result<Vec<pipbag::Ref>>| Vec::from_iter(refs.unwrap().into_iter().map(|r| r.name));
+    let names =
+        |refs: Result<Vec<pipbag::Ref>>| Vec::from_iter(refs.unwrap().into_iter().map(|r| r.name));
     assert_eq!(names(store.branches()), ["draft", "main"]);
     assert_eq!(names(store.tags()), ["ancient", "merged", "start", "typed"]);
     assert_eq!(store.verify().unwrap().problems, []);
@@ -138,7 +144,10 @@ fn the_dump_can_be_searched_loaded_and_exported() {
     let exported = archive.export(&archive.dump("fib.bgv").unwrap(), Vec::new()).unwrap();
     let again = Store::memory().unwrap();
     pipbag::graphs::Import::new().reader("fib.bgv", &exported[..]).run(&again).unwrap();
-    assert_eq!(Archive::new(again.read().unwrap()).search(&Search::new()).unwrap().count(), graphs.len());
+    assert_eq!(
+        Archive::new(again.read().unwrap()).search(&Search::new()).unwrap().count(),
+        graphs.len()
+    );
 }
 
 #[test]
@@ -151,7 +160,10 @@ fn it_takes_new_commits() {
     assert_eq!(store.read().unwrap().commit_id(), head);
 
     let duplicate = Book { number: 5000, ..book(1250) };
-    assert!(matches!(store.transact("Clash", |tx| tx.put(&duplicate)), Err(Error::NotUnique { .. })));
+    assert!(matches!(
+        store.transact("Clash", |tx| tx.put(&duplicate)),
+        Err(Error::NotUnique { .. })
+    ));
     store.branch("draft").unwrap().transact("Add", |tx| tx.put(&book(1300))).unwrap();
     assert!(matches!(store.merge("draft").unwrap(), Merge::Committed(_)));
     store.compact().unwrap();

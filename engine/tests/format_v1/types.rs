@@ -89,7 +89,12 @@ pub fn everything() -> Everything {
         scalars: (true, '語', 255, -128, i128::MIN, ()),
         bytes: (vec![0, 255], [1, 2, 3]),
         time: SystemTime::UNIX_EPOCH + Duration::new(1_000_000_000, 500),
-        others: (Duration::from_millis(1500), "a/b".into(), Ipv4Addr::LOCALHOST.into(), Err("no".into())),
+        others: (
+            Duration::from_millis(1500),
+            "a/b".into(),
+            Ipv4Addr::LOCALHOST.into(),
+            Err("no".into()),
+        ),
         shapes: ["a", "b", "c"].map(String::from).into_iter().zip(shapes).collect(),
         shared: (Arc::clone(&shared), Arc::clone(&shared), Arc::downgrade(&shared)),
     }

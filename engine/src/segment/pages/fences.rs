@@ -1,26 +1,35 @@
 //! A sorted list of short keys.
 
+use std::sync::OnceLock;
+
 #[derive(Debug, Default)]
 pub(super) struct Fences {
-    /// The first eight bytes of each, which settle most comparisons without a second cache miss.
-    heads: Vec<u64>,
     ends: Vec<usize>,
     bytes: Vec<u8>,
+    heads: OnceLock<Heads>,
+}
+
+/// Settles most comparisons with one word. The first fence has no part in this, since whatever
+/// sorts before the second belongs to it.
+#[derive(Debug)]
+struct Heads {
+    /// What the other fences all start with.
+    prefix: Vec<u8>,
+    /// The eight bytes that follow that in each.
+    words: Vec<u64>,
 }
 
 #[inline]
 fn head(key: &[u8]) -> u64 {
-    let mut head = [0; 8];
-    let len = key.len().min(8);
-    head[..len].copy_from_slice(&key[..len]);
-    u64::from_be_bytes(head)
+    let padded = || std::array::from_fn(|at| key.get(at).copied().unwrap_or(0));
+    u64::from_be_bytes(key.first_chunk().copied().unwrap_or_else(padded))
 }
 
 impl Fences {
+    /// All fences must be pushed before the first [`seek`](Self::seek).
     pub fn push(&mut self, fence: &[u8]) {
         self.bytes.extend_from_slice(fence);
         self.ends.push(self.bytes.len());
-        self.heads.push(head(fence));
     }
 
     pub fn get(&self, number: usize) -> &[u8] {
@@ -28,21 +37,62 @@ impl Fences {
         &self.bytes[start..self.ends[number]]
     }
 
+    fn make_heads(&self) -> Heads {
+        let fences = || (1..self.ends.len()).map(|number| self.get(number));
+        let shared = |a: &[u8], b: &[u8]| a.iter().zip(b).take_while(|(a, b)| a == b).count();
+        let prefix =
+            fences().reduce(|prefix, fence| &prefix[..shared(prefix, fence)]).unwrap_or_default();
+        Heads {
+            prefix: prefix.into(),
+            words: fences().map(|fence| head(&fence[prefix.len()..])).collect(),
+        }
+    }
+
     /// The number of the last fence at or before `key`, or else 0.
     pub fn seek(&self, key: &[u8]) -> usize {
-        let head = head(key);
-        let (mut low, mut high) = (0, self.heads.partition_point(|&other| other <= head));
-        if high == 0 || self.heads[high - 1] < head {
-            return high.saturating_sub(1);
+        let Heads { prefix, words } = self.heads.get_or_init(|| self.make_heads());
+        let Some(word) = key.strip_prefix(&prefix[..]).map(head) else {
+            return if key < &prefix[..] { 0 } else { words.len() };
+        };
+        let mut high = words.partition_point(|&other| other <= word);
+        if high == 0 || words[high - 1] < word {
+            return high;
         }
+        let mut low = words[..high].partition_point(|&other| other < word);
         while low < high {
             let middle = low.midpoint(high);
-            if self.get(middle) <= key { low = middle + 1 } else { high = middle }
+            if self.get(middle + 1) <= key { low = middle + 1 } else { high = middle }
         }
-        low.saturating_sub(1)
+        low
     }
 
     pub fn heap_size(&self) -> usize {
         self.bytes.len() + 16 * self.ends.len()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Fences;
+
+    #[test]
+    fn seeking_agrees_with_a_linear_search() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for shared in [0, 3, 11] {
+            let mut key = || {
+                let stem = vec![1; if rng.u8(..20) == 0 { 0 } else { shared }];
+                [stem, (0..rng.usize(..12)).map(|_| rng.u8(..3) / 2).collect()].concat()
+            };
+            for count in [1, 2, 5, 200] {
+                let mut sorted = Vec::from_iter((0..count).map(|_| key()));
+                sorted.sort();
+                let mut fences = Fences::default();
+                sorted.iter().for_each(|fence| fences.push(fence));
+                for key in (0..300).map(|_| key()) {
+                    let expected = sorted.iter().rposition(|fence| *fence <= key).unwrap_or(0);
+                    assert_eq!(fences.seek(&key), expected, "{key:?} in {sorted:?}");
+                }
+            }
+        }
     }
 }

@@ -72,12 +72,12 @@ impl Pages {
         self.with(number, Page::clone)
     }
 
-    /// The page `number`, if it can be had without reading.
+    /// Looks at a page, if that takes no reading.
     #[inline]
-    pub fn cached(&self, number: u64) -> Option<Page> {
+    pub fn cached<T>(&self, number: u64, look: impl FnOnce(&Page) -> T) -> Option<T> {
         match self {
-            Self::Memory(memory) => memory.pages.get(number as usize).cloned(),
-            Self::Stored(stored) => stored.cached(number, Page::clone),
+            Self::Memory(memory) => memory.pages.get(number as usize).map(look),
+            Self::Stored(stored) => stored.cached(number, look),
         }
     }
 
@@ -85,7 +85,7 @@ impl Pages {
     /// the first.
     pub fn run(&self, number: u64, wanted: Range<u64>, keep: bool) -> Result<(u64, Vec<Page>)> {
         match self {
-            Self::Memory(_) => Ok((number, self.cached(number).into_iter().collect())),
+            Self::Memory(_) => Ok((number, self.cached(number, Page::clone).into_iter().collect())),
             Self::Stored(stored) => stored.run(number, wanted, keep),
         }
     }
