@@ -10,6 +10,8 @@ use crate::error::Result;
 use crate::query::{Pattern, Test};
 use crate::segment::{Address, Direction, Index, Postings};
 
+type Term = (Vec<u8>, Postings);
+
 pub(super) fn any_term() -> Test {
     Test { ranges: vec![ByteRange::default()], pattern: None }
 }
@@ -27,7 +29,7 @@ pub(super) struct LayerTerms {
     ranges: std::vec::IntoIter<ByteRange>,
     /// The range that is being read, and its unread pages.
     pages: (ByteRange, Range<u64>),
-    found: std::vec::IntoIter<(Vec<u8>, Postings)>,
+    found: std::vec::IntoIter<Term>,
 }
 
 impl LayerTerms {
@@ -43,7 +45,7 @@ impl LayerTerms {
         }
     }
 
-    pub fn next(&mut self) -> Result<Option<(Vec<u8>, Postings)>> {
+    pub fn next(&mut self) -> Result<Option<Term>> {
         loop {
             if let Some(found) = self.direction.next(&mut self.found) {
                 return Ok(Some(found));
@@ -70,7 +72,8 @@ pub(super) type Hit = (Vec<u8>, Vec<(usize, Vec<Address>)>);
 /// The terms that pass a test in any layer. Some may have only rows that are hidden.
 pub(super) struct Terms {
     direction: Direction,
-    layers: Vec<(usize, LayerTerms, Option<(Vec<u8>, Postings)>)>,
+    /// Each layer's number and terms, and the next of them.
+    layers: Vec<(usize, LayerTerms, Option<Term>)>,
 }
 
 impl Terms {

@@ -76,6 +76,11 @@ impl View {
         self.state.len(T::schema()?.table_id())
     }
 
+    /// Whether the table has no records.
+    pub fn is_empty<T: Record>(&self) -> Result<bool> {
+        Ok(self.len::<T>()? == 0)
+    }
+
     /// Every record, in the order of the keys.
     pub fn iter<T: Record>(&self) -> Result<Range<T>> {
         self.between(ByteRange::default())

@@ -12,11 +12,13 @@ use crate::snapshot::{Catalog, CatalogEdit, Checkpoint, Known, Manifest, Segment
 use crate::state::{Delta, State};
 use crate::tables::Tables;
 
+/// A commit whose first parent is left out, with its state.
+pub(super) type Start = (Arc<CommitInfo>, Arc<State>);
+
 #[derive(Debug, Default)]
 pub(super) struct Contents {
-    /// The commits whose first parents are left out, with their states.
-    pub starts: Vec<(Arc<CommitInfo>, Arc<State>)>,
-    /// The others, parents first.
+    pub starts: Vec<Start>,
+    /// The other commits, parents first.
     pub commits: Vec<Arc<CommitInfo>>,
     pub refs: Refs,
 }

@@ -35,6 +35,11 @@ impl Transaction {
         self.view()?.len::<T>()
     }
 
+    /// See [`View::is_empty`].
+    pub fn is_empty<T: Record>(&self) -> Result<bool> {
+        self.view()?.is_empty::<T>()
+    }
+
     /// See [`View::iter`].
     pub fn iter<T: Record>(&self) -> Result<Range<T>> {
         self.view()?.iter()

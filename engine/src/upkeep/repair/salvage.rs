@@ -10,7 +10,7 @@ use crate::pippin::Sum;
 use crate::segment::Rows;
 use crate::snapshot::Checkpoint;
 use crate::state::{Delta, Replay, State};
-use crate::upkeep::rewrite::{Contents, check_contents};
+use crate::upkeep::rewrite::{Contents, Start, check_contents};
 
 /// A commit survives if the log has it and its parent survives, or if a snapshot has its state.
 /// What does not is added to `lost`.
@@ -42,12 +42,12 @@ pub(super) fn plan(remains: &Remains, lost: &mut Vec<String>) -> Result<Contents
         } else if kind == RefKind::Tag {
             lost.push(format!("the tag {name:?}, of commit {target:.12}"));
             None
-        } else if let Some((commit, state, blocks)) = scraps(remains, target, &survivors)? {
+        } else if let Some((start, blocks)) = scraps(remains, target, &survivors)? {
             lost.push(format!(
                 "the records in {blocks} unreadable blocks of branch {name:?}, which now holds the rest; \
                  an older version of a lost record may show in its place"
             ));
-            Some(contents.starts.push_mut((commit, state)).0.id)
+            Some(contents.starts.push_mut(start).0.id)
         } else {
             let earlier = remains.branch_history.iter().rev().filter(|(branch, _)| branch == name);
             let mut earlier = first_parents(remains, target).chain(earlier.map(|(_, id)| *id));
@@ -84,7 +84,7 @@ fn scraps(
     remains: &Remains,
     head: Sum,
     survivors: &BTreeSet<Sum>,
-) -> Result<Option<(Arc<CommitInfo>, Arc<State>, u64)>> {
+) -> Result<Option<(Start, u64)>> {
     let (mut path, mut found) = (Vec::new(), None);
     for id in first_parents(remains, head).take_while(|id| !survivors.contains(id)) {
         if let Some(checkpoint) = remains.checkpoints.get(&id) {
@@ -108,7 +108,7 @@ fn scraps(
         ..CommitInfo::default()
     };
     commit.id = commit.meta_sum() ^ delta.sum()?;
-    Ok(readable(state.tables().map(drop))?.map(|()| (Arc::new(commit), Arc::new(state), blocks)))
+    Ok(readable(state.tables().map(drop))?.map(|()| ((Arc::new(commit), Arc::new(state)), blocks)))
 }
 
 fn read_scraps(
