@@ -27,7 +27,7 @@ use pipbag::{Change, Error, Merge, Query, Result, Store, View};
 use tempfile::TempDir;
 use types::{Book, Everything, OldBook, book, everything, old_book, widened};
 
-const HEAD: &str = "HEADID";
+const HEAD: &str = "eea35d9d8131bf975d38eda184b0cfe3c6107780247f476ecf7c481404b23d45";
 
 fn open_copy() -> (TempDir, Store) {
     let copy = tempfile::tempdir().unwrap();
@@ -135,7 +135,7 @@ fn the_dump_can_be_searched_loaded_and_exported() {
     let archive = Archive::new(store.read().unwrap());
     let graphs = Vec::from_iter(archive.search(&Search::new()).unwrap().map(Result::unwrap));
     let nodes: usize = graphs.iter().map(|graph| archive.load(graph).unwrap().nodes.len()).sum();
-    assert_eq!((graphs.len(), nodes), (0, 0));
+    assert_eq!((graphs.len(), nodes), (16, 361));
 
     let allocates = Search::new().method("Fib.sum").class("NewInstanceNode");
     let first = archive.search(&allocates).unwrap().next().unwrap().unwrap();

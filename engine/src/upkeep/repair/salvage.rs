@@ -80,11 +80,7 @@ fn first_parents(remains: &Remains, id: Sum) -> impl Iterator<Item = Sum> {
 
 /// For a head that rests on a damaged snapshot and on nothing else: a new commit of the rows that
 /// can still be read, with the commits since replayed on them, and how many blocks could not be.
-fn scraps(
-    remains: &Remains,
-    head: Sum,
-    survivors: &BTreeSet<Sum>,
-) -> Result<Option<(Start, u64)>> {
+fn scraps(remains: &Remains, head: Sum, survivors: &BTreeSet<Sum>) -> Result<Option<(Start, u64)>> {
     let (mut path, mut found) = (Vec::new(), None);
     for id in first_parents(remains, head).take_while(|id| !survivors.contains(id)) {
         if let Some(checkpoint) = remains.checkpoints.get(&id) {
