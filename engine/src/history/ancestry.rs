@@ -71,8 +71,8 @@ pub(crate) fn reachable(
             found.push(commit);
         }
     }
-    // The order of the log has parents first too, and keeps each branch's commits together.
-    found.sort_by_key(|commit| (commit.place.map(|place| place.start), commit.number));
+    // Not the order of the log, where a commit that was made twice may follow its own child.
+    found.sort_by_key(|commit| (commit.number, commit.id));
     Ok(found)
 }
 

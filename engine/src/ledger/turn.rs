@@ -11,18 +11,32 @@ use super::Context;
 use crate::backend::{Backend, Deadline, Gate, Lock, Pass};
 use crate::error::{Error, Result};
 
-/// A store that is open in this process, perhaps more than once, and a thread that writes to it.
-type Claim = (u64, String, ThreadId);
+/// A thread's turn on a store, which this process may have open more than once.
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Claim {
+    thread: ThreadId,
+    /// The address of the gate, which tells one opening of the store from another.
+    gate: usize,
+    salt: u64,
+    location: String,
+    has_lock: bool,
+}
 
 static CLAIMS: Mutex<Vec<Claim>> = Mutex::new(Vec::new());
 
-/// A copy of a store has its salt, and a folder can be spelled in many ways.
-fn is_same((salt, location, thread): &Claim, other: &Claim) -> bool {
-    let is_same_folder = || match [location, &other.1].map(std::fs::canonicalize) {
-        [Ok(one), Ok(other)] => one == other,
-        _ => false,
-    };
-    (*salt, *thread) == (other.0, other.2) && (*location == other.1 || is_same_folder())
+impl Claim {
+    /// Whether `new` would wait for this claim on its own thread. Without a lock, two openings race.
+    fn blocks(&self, new: &Self) -> bool {
+        // A copy of a store has its salt, and a folder can be spelled in many ways.
+        let is_same_store = || {
+            let [one, other] = [&self.location, &new.location].map(std::fs::canonicalize);
+            self.location == new.location
+                || one.is_ok_and(|one| other.is_ok_and(|other| one == other))
+        };
+        self.thread == new.thread
+            && (self.gate == new.gate
+                || (self.has_lock && self.salt == new.salt && is_same_store()))
+    }
 }
 
 #[derive(Debug)]
@@ -37,8 +51,14 @@ impl Turn {
     /// `salt` tells the store from others that have had its location.
     pub fn take(context: &Context, salt: u64, gate: &Arc<Gate>, timeout: Duration) -> Result<Self> {
         context.check_writable()?;
-        let claim = (salt, context.location.clone(), thread::current().id());
-        if CLAIMS.lock().iter().any(|held| is_same(held, &claim)) {
+        let mut claim = Claim {
+            thread: thread::current().id(),
+            gate: Arc::as_ptr(gate).addr(),
+            salt,
+            location: context.location.clone(),
+            has_lock: false,
+        };
+        if CLAIMS.lock().iter().any(|held| held.blocks(&claim)) {
             return Err(Error::AlreadyWriting);
         }
         let timed_out =
@@ -51,6 +71,7 @@ impl Turn {
             ErrorKind::TimedOut => timed_out(),
             _ => Error::io("lock", &context.location, error),
         })?;
+        claim.has_lock = lock.is_some();
         CLAIMS.lock().push(claim.clone());
         Ok(Self { claim, lock, _pass: pass })
     }

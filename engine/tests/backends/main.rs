@@ -13,4 +13,6 @@ mod object_reads;
 #[cfg(feature = "s3")]
 mod object_urls;
 mod power_loss;
+#[cfg(feature = "s3")]
+mod racing_stores;
 mod support;

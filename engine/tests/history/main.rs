@@ -9,6 +9,7 @@ mod merging_schemas;
 mod model;
 mod pippin_exchange;
 mod pruning;
+mod repeated_commits;
 mod revisions;
 mod support;
 mod syncing;

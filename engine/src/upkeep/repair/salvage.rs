@@ -34,7 +34,6 @@ pub(super) fn plan(remains: &Remains, lost: &mut Vec<String>) -> Result<Contents
         }
         survivors.insert(commit.id);
     }
-    contents.commits.sort_by_key(|commit| commit.place.map(|place| place.start));
 
     for (kind, name, target) in remains.refs.iter() {
         let replacement = if survivors.contains(&target) {
