@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::io;
 
-use zstd::bulk::Compressor;
+use zstd::bulk::{Compressor, Decompressor};
 
 const ZSTD_LEVEL: i32 = 3;
 
@@ -149,12 +149,14 @@ impl<'a> Cursor<'a> {
     }
 }
 
+thread_local! {
+    // Setting up a context takes as long as working through a small table.
+    static COMPRESSOR: RefCell<Option<Compressor<'static>>> = const { RefCell::new(None) };
+    static DECOMPRESSOR: RefCell<Decompressor<'static>> = RefCell::default();
+}
+
 pub(crate) fn compress(plain: &[u8]) -> io::Result<Vec<u8>> {
-    thread_local! {
-        // Setting up a context takes as long as compressing a small table.
-        static CONTEXT: RefCell<Option<Compressor<'static>>> = const { RefCell::new(None) };
-    }
-    CONTEXT.with_borrow_mut(|context| match context {
+    COMPRESSOR.with_borrow_mut(|context| match context {
         Some(compressor) => compressor.compress(plain),
         None => context.insert(Compressor::new(ZSTD_LEVEL)?).compress(plain),
     })
@@ -163,10 +165,7 @@ pub(crate) fn compress(plain: &[u8]) -> io::Result<Vec<u8>> {
 pub(crate) fn decompress(frame: &[u8]) -> Result<Vec<u8>> {
     // A block of zstd takes at least four bytes and gives at most 128 KiB.
     let most = MAX_PLAIN_BYTES.min((frame.len() as u64) << 15);
-    match zstd::zstd_safe::get_frame_content_size(frame) {
-        Ok(Some(size)) if size <= most => {
-            zstd::bulk::decompress(frame, size as usize).map_err(|_| Malformed)
-        }
-        _ => Err(Malformed),
-    }
+    let size = zstd::zstd_safe::get_frame_content_size(frame).ok().flatten();
+    let size = size.filter(|&size| size <= most).ok_or(Malformed)? as usize;
+    DECOMPRESSOR.with_borrow_mut(|context| context.decompress(frame, size)).map_err(|_| Malformed)
 }
