@@ -85,13 +85,11 @@ fn import_state(
     let changes = edit.changes()?;
     let delta = Delta::plan(&edit.base, changes)?;
 
-    let text = state.meta.text.iter().filter(|text| !text.is_empty()).cloned();
-    let message: Vec<_> = text.chain([format!("Pippin state {}", state.sum)]).collect();
     let mut info = CommitInfo {
         parents: parents.iter().map(|parent| parent.id).collect(),
         number: parents.iter().map(|parent| parent.number + 1).max().unwrap_or_default(),
         time: state.meta.time,
-        text: CommitInfo::text_of(&message.join("\n\n"), None),
+        text: text_of(state),
         ..CommitInfo::default()
     };
     info.id = first.content_sum() ^ delta.sum()? ^ info.meta_sum();
@@ -101,6 +99,15 @@ fn import_state(
         None => writer.commit(NewCommit { info, delta: &delta, branch: None })?,
     };
     writer.ledger.commit(id)
+}
+
+/// The state's own text, with its sum added. One that a store wrote may end in an author.
+fn text_of(state: &pippin::State) -> String {
+    let text = state.meta.text.clone().unwrap_or_default();
+    let original = CommitInfo { text, ..CommitInfo::default() };
+    let (message, author) = original.message_and_author();
+    let gap = if message.is_empty() { "" } else { "\n\n" };
+    CommitInfo::text_of(&format!("{message}{gap}Pippin state {}", state.sum), author)
 }
 
 /// Writes a commit's state as a snapshot in `folder`, and returns its path.

@@ -53,6 +53,21 @@ fn an_export_has_the_commits_sum_and_can_be_imported_and_exported_again() {
     assert_eq!(elements_in(&second), elements_in(&first));
 }
 
+#[test]
+fn an_exported_commit_keeps_its_author_when_imported() {
+    let folder = tempfile::tempdir().unwrap();
+    let [origin, export] = ["origin", "export"].map(|name| folder.path().join(name));
+    let store = Store::options().author("Ada").open(origin).unwrap();
+    store.transact("Add one", |tx| tx.put(&item(1, 0, 0))).unwrap();
+    store.export_pippin("main", &export).unwrap();
+
+    let importer = Store::memory().unwrap();
+    importer.import_pippin(&export).unwrap();
+    let [original, copy] = [store, importer].map(|store| store.commit("main").unwrap());
+    assert_eq!(copy.message, format!("Add one\n\nPippin state {}", original.id));
+    assert_eq!(copy.author.as_deref(), Some("Ada"));
+}
+
 fn corpus() -> PathBuf {
     std::env::var_os("PIPBAG_CORPUS").expect("set PIPBAG_CORPUS to the corpus folder").into()
 }
