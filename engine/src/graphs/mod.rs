@@ -31,6 +31,7 @@ mod archive;
 mod catalog;
 mod chunk;
 mod error;
+mod excerpt;
 mod import;
 mod names;
 pub mod sample;

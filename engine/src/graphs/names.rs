@@ -1,7 +1,8 @@
 //! The names by which graphs are found, and the shorter ways to spell them.
 
-use std::fmt::{self, Display, Write};
+use std::fmt::Display;
 
+use super::excerpt::excerpt;
 use crate::bgv::{Entry, simple_name};
 
 /// Where a name is cut off in a catalog, well within the store's limit for an index term.
@@ -9,21 +10,7 @@ const MAX_NAME_BYTES: usize = 2000;
 
 /// A name for a catalog. Formatting stops at the limit, however much a title would expand to.
 pub(super) fn bounded(name: impl Display) -> String {
-    struct Bounded(String);
-
-    impl Write for Bounded {
-        fn write_str(&mut self, text: &str) -> fmt::Result {
-            let fits = text.floor_char_boundary(MAX_NAME_BYTES - self.0.len());
-            self.0.push_str(&text[..fits]);
-            if fits == text.len() { Ok(()) } else { Err(fmt::Error) }
-        }
-    }
-
-    let mut out = Bounded(String::with_capacity(128));
-    if write!(out, "{name}").is_err() {
-        out.0.push('…');
-    }
-    out.0
+    excerpt(name, MAX_NAME_BYTES)
 }
 
 /// What a class, a call target or a source method is indexed as.

@@ -1,7 +1,6 @@
 //! Text from a dump, made safe to show.
 
 use std::borrow::Cow;
-use std::fmt::{self, Display, Write};
 
 /// `text` on one line, with whatever could drive a terminal, reorder a display or break an XML
 /// document spelled as a Rust escape such as `\n` or `\u{1b}`.
@@ -19,28 +18,6 @@ pub fn printable(text: &str) -> Cow<'_, str> {
 pub(super) fn is_unprintable(c: char) -> bool {
     let separates_or_reorders = matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
     c.is_control() || separates_or_reorders || matches!(c, '\u{fffe}' | '\u{ffff}')
-}
-
-/// The first `limit` bytes of `value` as text, and an ellipsis if there was more.
-///
-/// The rest is never formatted. A small dump can hold an array that names one huge string many
-/// times, so `to_string` on its values may take any amount of memory.
-pub fn excerpt(value: impl Display, limit: usize) -> String {
-    struct Limited(String, usize);
-
-    impl Write for Limited {
-        fn write_str(&mut self, text: &str) -> fmt::Result {
-            let fits = text.floor_char_boundary(self.1 - self.0.len());
-            self.0.push_str(&text[..fits]);
-            if fits == text.len() { Ok(()) } else { Err(fmt::Error) }
-        }
-    }
-
-    let mut limited = Limited(String::new(), limit);
-    if write!(limited, "{value}").is_err() {
-        limited.0.push('…');
-    }
-    limited.0
 }
 
 /// At most `limit` characters of `text`, the last of them an ellipsis if any were left out.

@@ -7,8 +7,9 @@ use foldhash::HashMap;
 use super::properties::MAX_COMPARED_BYTES;
 use super::{DiffCounts, GraphDiff, PropertyChange};
 use crate::bgv::{Edge, Graph, Node, Value};
-use crate::graphs::analysis::text::{clip, contrast, excerpt, printable};
+use crate::graphs::analysis::text::{clip, contrast, printable};
 use crate::graphs::analysis::{Slot, label};
+use crate::graphs::excerpt::excerpt;
 
 /// The most characters shown of a label or a property's value.
 const WIDTH: usize = 200;
