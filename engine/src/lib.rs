@@ -1,4 +1,109 @@
 //! Git for your Rust structs.
+//!
+//! Derive two traits, and your types live in an embedded store with indexes, history, branches,
+//! field-level merge and sync.
+//!
+//! # A worked example
+//!
+//! [`Bag`](macro@Bag) makes a type storable. [`Record`](macro@Record) gives it a table, with a key,
+//! and a constant such as `Book::AUTHOR` for each index. There is nothing to register.
+//!
+//! ```
+//! use pipbag::{Bag, Record, Store};
+//!
+//! #[derive(Bag, Record, Clone, Debug, PartialEq)]
+//! struct Book {
+//!     #[record(key)]
+//!     title: String,
+//!     #[record(index)]
+//!     author: String,
+//!     #[record(index)]
+//!     year: i32,
+//! }
+//!
+//! // A transaction becomes one commit. Dropping it abandons it.
+//! let store = Store::memory()?; // or Store::open("library")?
+//! let dune = Book { title: "Dune".into(), author: "Herbet".into(), year: 1956 };
+//! let mut tx = store.write()?;
+//! tx.put(&dune)?;
+//! let first = tx.commit("Add Dune")?;
+//!
+//! // A view never changes, and never waits for a writer.
+//! let view = store.read()?;
+//! assert_eq!(view.get::<Book>("Dune")?.as_ref(), Some(&dune));
+//! let query = Book::AUTHOR.fuzzy("Herbert", 1).and(Book::YEAR.range(..1970));
+//! for book in view.find(query)? {
+//!     assert_eq!(book?.title, "Dune");
+//! }
+//!
+//! // Two branches change different fields of one record, and the merge keeps both changes.
+//! let draft = store.create_branch("draft")?;
+//! draft.transact("Fix the year", |tx| tx.put(&Book { year: 1965, ..dune.clone() }))?;
+//! let author = "Herbert".to_owned();
+//! store.transact("Fix the name", |tx| tx.put(&Book { author: author.clone(), ..dune.clone() }))?;
+//! store.merge("draft")?;
+//! let fixed = Book { title: "Dune".into(), author, year: 1965 };
+//! assert_eq!(store.read()?.get::<Book>("Dune")?.as_ref(), Some(&fixed));
+//!
+//! // The past can still be read, queried and compared.
+//! assert_eq!(store.at(first)?.count(Book::YEAR.eq(1956))?, 1);
+//! let changes = store.diff::<Book>(first, "main")?.collect::<pipbag::Result<Vec<_>>>()?;
+//! assert_eq!(changes, [pipbag::Change::Changed { old: dune, new: fixed }]);
+//! # Ok::<(), pipbag::Error>(())
+//! ```
+//!
+//! Had both branches changed the year, the merge would have changed nothing and failed with
+//! [`Error::Conflicts`]. [`Store::merge_with`] takes a [`Resolver`] that decides such cases.
+//!
+//! # Where things are
+//!
+//! | To | Start at |
+//! |---|---|
+//! | open a store | [`Store`], [`Options`] |
+//! | read and write | [`View`], [`Transaction`] |
+//! | find records by their indexes | [`query`] |
+//! | look into the past | [`Revision`], [`Store::log`], [`Store::diff`], [`Store::history`] |
+//! | branch and merge | [`Store::create_branch`], [`Store::merge`], [`Store::revert`] |
+//! | copy and sync stores | [`Options::clone_store`], [`Store::pull`], [`Store::push`] |
+//! | hear of commits | [`Store::watch`] |
+//! | change a type | the attributes of [`Bag`](macro@Bag), or [`Transaction::migrate`] |
+//! | store a type of another crate | [`codec`] |
+//! | work without the Rust types | [`Table`], [`value`], [`schema`] |
+//! | check, mend or shrink a store | [`Store::verify`], [`Options::repair`], [`Store::prune`] |
+//! | keep the files somewhere else | [`backend`] |
+//! | use a file format without a store | [`bag`], [`pippin`], [`fst`], [`bgv`] |
+//!
+//! # Features
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `graphs` (default) | the module `graphs`, a searchable archive of GraalVM compiler graphs; needs a C compiler |
+//! | `json` | conversions between a [`value::Value`] and JSON; `graphs` and `serde` imply it |
+//! | `s3` | stores at `s3://` URLs and on other object stores; the only feature that needs Tokio |
+//! | `chrono`, `jiff`, `uuid` | those crates' types as fields and keys |
+//! | `serde` | `#[bag(serde)]`, for a field of any serde type |
+//! | `testing` | a conformance suite for backends, and a disk that fails on demand |
+//!
+//! # Costs
+//!
+//! - A commit is one append and one sync, so put many records in one transaction where you can.
+//!   [`Durability::Unsynced`] leaves out the sync.
+//! - Every version of a record is kept, in a log and again in a snapshot, until you
+//!   [prune](Store::prune). A branch or tag copies nothing.
+//! - Opening a store, or an old revision, replays only the commits since the nearest checkpoint.
+//! - A store may be far larger than memory. Reads go through a [bounded cache](Options::cache_size),
+//!   and a [large transaction](Options::transaction_memory) moves to a temporary file.
+//! - Queries are answered from indexes. A diff or merge costs as much as the changes, whatever the
+//!   size of the store.
+//!
+//! # Limits
+//!
+//! - One transaction writes at a time, among all threads and processes. On an object store, writers
+//!   race and [`Store::transact`] runs the losers again.
+//! - Every call blocks. From async code, use a thread that may block.
+//! - A record takes at most 256 MiB, and a key or indexed value 64 KiB.
+//! - There are no joins, and no aggregates but counts.
+//! - Checksums detect damage, not tampering. Nothing is signed or encrypted.
 
 extern crate self as pipbag;
 

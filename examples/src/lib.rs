@@ -32,6 +32,10 @@ impl Contact {
 }
 
 #[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+struct Readme;
+
+#[cfg(doctest)]
 #[doc = include_str!("../../docs/derive.md")]
 struct DeriveManual;
 
