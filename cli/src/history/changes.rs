@@ -32,7 +32,7 @@ pub fn print_fields(change: &Change<Row>, out: &mut Output) -> Result<()> {
         Change::Added(row) => print_record(ADDED, &row.value()?, out)?,
         Change::Removed(row) => print_record(REMOVED, &row.value()?, out)?,
         Change::Changed { .. } => {
-            for FieldChange { path, old, new } in change.fields()? {
+            for FieldChange { path, old, new, .. } in change.fields()? {
                 old.map(|old| print_field(REMOVED, &path, &old, out)).transpose()?;
                 new.map(|new| print_field(ADDED, &path, &new, out)).transpose()?;
             }
@@ -76,7 +76,7 @@ pub fn to_json(change: &Change<Row>) -> Result<serde_json::Value> {
 }
 
 /// A side where the field does not exist is left out, since `null` would be a value.
-fn field_json(FieldChange { path, old, new }: FieldChange) -> serde_json::Value {
+fn field_json(FieldChange { path, old, new, .. }: FieldChange) -> serde_json::Value {
     let sides = [("old", old), ("new", new)].into_iter();
     let sides = sides.filter_map(|(side, value)| Some((side, value?.to_json())));
     [("path", path.into())].into_iter().chain(sides).collect()

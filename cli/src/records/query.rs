@@ -14,7 +14,7 @@ use crate::failure::Failure;
 use crate::output::{Column, Output, examples, message, text};
 use crate::session::{At, Session};
 
-/// Find records by their indexes, or list a whole table
+/// Find records by their key and indexes, or list a whole table
 ///
 /// Each condition is one word, so quote it for the shell if it holds a space, < or >:
 ///
@@ -25,11 +25,13 @@ use crate::session::{At, Session};
 ///   author:regex=.*ert      the whole text matches
 ///   author:fuzzy=Herbrt     at most one edit away; fuzzy2 allows two
 ///
+/// A condition names an index, the key's field, or `key` for a key of several fields.
 /// Conditions side by side must all hold. Combine them with the words and, or, not, ( and ).
 #[derive(Debug, clap::Args)]
 #[command(verbatim_doc_comment, after_help = examples(&[
     "pipbag query books 'author=Frank Herbert' 'year<1970'",
     "pipbag query books tags=desert or not year:range=1960..1980",
+    "pipbag query books isbn:prefix=0441",
     "pipbag query books --order-by year --reverse --limit 10",
     "pipbag query books --distinct author --at main~2",
 ]))]
@@ -41,7 +43,7 @@ pub struct Query {
     #[arg(value_name = "CONDITION")]
     conditions: Vec<String>,
 
-    /// Sort by an index
+    /// Sort by an index or the key
     #[arg(long, value_name = "INDEX")]
     order_by: Option<String>,
 
@@ -92,7 +94,7 @@ impl Query {
         out: &mut Output,
     ) -> Result<()> {
         if let Some(name) = &self.order_by {
-            query = query.order_by(Index::new(index(table.schema(), name)?.name()));
+            query = query.order_by(column(table.schema(), name)?);
         }
         if self.reverse {
             query = query.rev();
@@ -148,8 +150,11 @@ fn compile(condition: &Condition<'_>, schema: &Schema) -> Result<pipbag::Query<R
         Condition::Any(parts) => join(parts, pipbag::Query::or),
         Condition::Not(inner) => Ok(!compile(inner, schema)?),
         Condition::Index(name, test) => {
-            let (definition, index) = (index(schema, name)?, Index::new(*name));
-            let value = |word| words::term(definition, word);
+            let index = column(schema, name)?;
+            let value = |word| match schema.index(name) {
+                Some(definition) => words::term(definition, word),
+                None => words::key(schema, word),
+            };
             Ok(match *test {
                 Test::AnyOf(ref words) => index.any_of(words.iter().copied().map(value)),
                 Test::Range(start, end) => index.range((start.map(value), end.map(value))),
@@ -161,11 +166,22 @@ fn compile(condition: &Condition<'_>, schema: &Schema) -> Result<pipbag::Query<R
     }
 }
 
+/// An index, or else the key.
+fn column(schema: &Schema, name: &str) -> Result<Index, Failure> {
+    let is_key = name == "key" || matches!(schema.key_fields(), [only] if **only == *name);
+    match index(schema, name) {
+        Err(_) if is_key => Ok(Index::key()),
+        index => Ok(Index::new(index?.name())),
+    }
+}
+
 fn index<'a>(schema: &'a Schema, name: &str) -> Result<&'a IndexDef, Failure> {
     schema.index(name).ok_or_else(|| {
         let names: Vec<_> = schema.indexes().iter().map(IndexDef::name).collect();
         let hint = if schema.key_fields().iter().any(|field| **field == *name) {
-            format!("`{name}` is in the key: look records up with `pipbag get`")
+            format!(
+                "`{name}` is in the key: write key=KEY, or key:prefix=VALUE for its first field"
+            )
         } else if names.is_empty() {
             "it has no indexes; mark a field with #[record(index)] to add one".to_owned()
         } else {

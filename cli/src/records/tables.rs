@@ -79,7 +79,7 @@ fn describe_index(index: &IndexDef) -> String {
         (fields != index.name(), &*format!("on {fields}")),
         (index.is_unique(), "unique"),
         (index.is_each(), "each item"),
-        (index.folds_case(), "case-insensitive"),
+        (index.is_case_insensitive(), "case-insensitive"),
     ]
     .iter()
     .filter_map(|&(applies, name)| applies.then_some(name))
@@ -100,7 +100,7 @@ fn to_json(table: &Table) -> Result<Value> {
             "fields": names(index.fields()),
             "unique": index.is_unique(),
             "each": index.is_each(),
-            "case_insensitive": index.folds_case(),
+            "case_insensitive": index.is_case_insensitive(),
         })
     });
     Ok(json!({

@@ -32,6 +32,17 @@ fn each_kind_of_condition_finds_its_records() {
         ("author=Lem or author=Herbert year>1965", &[1961, 1969]),
         ("( author=Lem or author=Herbert ) year>1965", &[1969]),
         ("not ( tags=desert or tags=ocean )", &[1979]),
+        ("isbn=0441013597", &[1965]),
+        ("isbn!=0441013597", &[1974, 1961, 1969, 1979]),
+        ("isbn:in=0807083690,0156027607,1", &[1961, 1979]),
+        ("isbn:prefix=0441 --reverse", &[1969, 1965]),
+        ("key:range=01..05 year>1961", &[1965, 1969]),
+        ("isbn>05 isbn<01", &[]),
+        ("isbn<01 or author=Lem", &[1974, 1961]),
+        ("isbn:regex=.*7", &[1974, 1961, 1965]),
+        ("isbn:fuzzy=044101359", &[1965]),
+        ("isbn<05 --order-by year", &[1961, 1965, 1969, 1974]),
+        ("year<1975 --order-by isbn", &[1974, 1961, 1965, 1969]),
         ("--order-by author --reverse", &[1961, 1974, 1969, 1965, 1979]),
         ("tags=desert --order-by year", &[1965, 1969, 1974]),
     ];
@@ -69,6 +80,8 @@ fn counts_and_distinct_values() {
 fn json_spells_compound_keys_and_none() {
     let shell = Shell::library();
     assert_eq!(shell.column(r#"get loans ["east",2] ["east",1]"#, "number"), [2, 1]);
+    assert_eq!(shell.column("query loans key:prefix=east", "number"), [1, 2]);
+    assert_eq!(shell.column(r#"query loans key>["east",1]"#, "number"), [2]);
     assert_eq!(shell.column("query loans days=null", "number"), [2]);
     assert_eq!(shell.column("query loans days<30", "number"), [1]);
 }
@@ -88,7 +101,7 @@ fn mistakes_say_what_to_do() {
         "query boks",
         "query zzz",
         "query books auther=Lem",
-        "query books isbn=1",
+        "query loans shelf=east",
         "query books year=soon",
         "query books year:regex=19.*",
         "query books title:regex=(",

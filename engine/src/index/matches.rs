@@ -36,11 +36,13 @@ impl Matches {
         let direction = if plan.reverse { Direction::Backward } else { Direction::Forward };
         let left = plan.limit.unwrap_or(usize::MAX);
         let Some(position) = plan.order.or_else(|| natural_order(&target, &plan.filter)) else {
-            let keys = plan.after.map(|after| keys_after(after.key, direction)).unwrap_or_default();
+            let after = plan.after.map(|after| keys_after(after.key, direction));
+            let (keys, filter) = split_keys(plan.filter);
+            let keys = keys.intersect(after.unwrap_or_default());
             let mut layers = Vec::new();
-            for (number, layer) in target.layers() {
+            for (number, layer) in target.layers().filter(|_| !keys.is_empty()) {
                 let within = layer.addresses(target.table(), &keys)?;
-                let selection = select(&target, layer, &plan.filter)?;
+                let selection = select(&target, layer, &filter)?;
                 layers.push(Picked::set(&target.state, number, direction, within, selection));
             }
             let rows = Merged::new(layers, direction);
@@ -169,6 +171,20 @@ fn split(filter: Filter, position: usize) -> (Test, Filter) {
             (test.unwrap_or_else(any_term), Filter::And(parts))
         }
         filter => (any_term(), filter),
+    }
+}
+
+/// The range of keys that the filter implies, and the rest of the filter.
+fn split_keys(filter: Filter) -> (ByteRange, Filter) {
+    match filter {
+        Filter::Key(Test { mut ranges, pattern: None }) if ranges.len() == 1 => {
+            (ranges.remove(0), Filter::All)
+        }
+        Filter::And(parts) => {
+            let (ranges, rest): (Vec<_>, _) = parts.into_iter().map(split_keys).unzip();
+            (ranges.into_iter().fold(ByteRange::default(), ByteRange::intersect), Filter::And(rest))
+        }
+        filter => (ByteRange::default(), filter),
     }
 }
 

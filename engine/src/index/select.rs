@@ -7,8 +7,9 @@ use roaring::RoaringTreemap;
 use super::Target;
 use super::terms::LayerTerms;
 use crate::error::Result;
-use crate::query::Filter;
-use crate::segment::{Direction, Segment};
+use crate::fst::Automaton;
+use crate::query::{Filter, Test};
+use crate::segment::{Direction, Reuse, Rows, Segment};
 
 /// Addresses, and whether they are the rows that do *not* match. So `not` costs nothing, and "all"
 /// is the negation of none.
@@ -17,6 +18,7 @@ pub(super) type Selection = (RoaringTreemap, bool);
 pub(super) fn select(target: &Target, layer: &Arc<Segment>, filter: &Filter) -> Result<Selection> {
     match filter {
         Filter::All => Ok((RoaringTreemap::new(), true)),
+        Filter::Key(test) => Ok((with_keys(target, layer, test)?, false)),
         Filter::Index(position, test) => {
             let mut terms =
                 LayerTerms::new(target.index(layer, *position)?, test, Direction::Forward);
@@ -32,6 +34,21 @@ pub(super) fn select(target: &Target, layer: &Arc<Segment>, filter: &Filter) -> 
             all_of(parts.iter().map(|part| select(target, layer, part).map(not))).map(not)
         }
     }
+}
+
+/// Like an index, this leaves out the rows that only mark a removal.
+fn with_keys(target: &Target, layer: &Arc<Segment>, test: &Test) -> Result<RoaringTreemap> {
+    let mut set = RoaringTreemap::new();
+    for keys in &test.ranges {
+        let within = layer.addresses(target.table(), keys)?;
+        let mut rows = Rows::new(layer, within, Direction::Forward, Reuse::Likely);
+        while let Some((address, row)) = rows.next_with_address()? {
+            if row.is_live() && test.pattern.as_deref().is_none_or(|it| it.matches(row.key())) {
+                set.insert(address);
+            }
+        }
+    }
+    Ok(set)
 }
 
 fn not((set, is_negated): Selection) -> Selection {

@@ -6,7 +6,10 @@ use super::condition::{Match, Operand};
 use super::{IndexOf, Query};
 use crate::value::Value;
 
-/// An index by name, with the methods of [`Index`](super::Index) over [`Value`]s.
+/// What stands for the key where an index is named. No field has such a name.
+pub(super) const KEY: &str = "$key";
+
+/// An index by name, or the key, with the methods of [`Index`](super::Index) over [`Value`]s.
 ///
 /// The name and the values are checked against the table's schema when the query runs, and text is
 /// then read as the indexed type: `"1965"` finds the integer.
@@ -21,7 +24,14 @@ impl Column {
         Self { name: name.into() }
     }
 
-    /// The index's name.
+    /// The table's key, as if it were an index. A key of several fields is a list.
+    ///
+    /// [`regex`](Self::regex) and [`fuzzy`](Self::fuzzy) read every key of the table.
+    pub fn key() -> Self {
+        Self::new(KEY)
+    }
+
+    /// The index's name, which for the key is `$key`.
     pub fn name(&self) -> &str {
         &self.name
     }

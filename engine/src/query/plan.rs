@@ -3,6 +3,7 @@
 use std::ops::Bound;
 use std::sync::Arc;
 
+use super::column::KEY;
 use super::condition::{Condition, Match, Operand, Operator};
 use super::pattern::{Text, ignoring_case};
 use super::{Cursor, MAX_NESTING, Pattern, Query};
@@ -25,13 +26,14 @@ pub(crate) struct Plan {
 #[derive(Clone, Debug)]
 pub(crate) enum Filter {
     All,
+    Key(Test),
     Index(usize, Test),
     And(Vec<Filter>),
     Or(Vec<Filter>),
     Not(Box<Filter>),
 }
 
-/// The terms that are in one of the ranges and match the pattern, if there is one.
+/// The terms, or keys, that are in one of the ranges and match the pattern, if there is one.
 #[derive(Clone, Debug)]
 pub(crate) struct Test {
     /// Sorted and disjoint; none is empty.
@@ -43,9 +45,15 @@ impl<R> Query<R> {
     pub(crate) fn plan(&self, schema: &Schema) -> Result<Plan> {
         let page = &self.page;
         let plan = || {
+            let filter = filter(schema, &self.condition)?;
+            let (filter, order) = match page.order.as_deref() {
+                // Unlike a lone condition, a combination comes in key order.
+                Some(KEY) => (Filter::And(vec![filter]), None),
+                name => (filter, name.map(|name| position(schema, name)).transpose()?),
+            };
             Ok(Plan {
-                filter: filter(schema, &self.condition)?,
-                order: page.order.as_deref().map(|name| position(schema, name)).transpose()?,
+                filter,
+                order,
                 reverse: page.reverse,
                 limit: page.limit,
                 after: page.after.clone(),
@@ -69,9 +77,12 @@ pub(crate) fn position(schema: &Schema, name: &str) -> Result<usize> {
 fn filter(schema: &Schema, condition: &Condition) -> Result<Filter> {
     Ok(match condition {
         Condition::All => Filter::All,
+        Condition::Index(name, wanted) if name == KEY => {
+            Filter::Key(Terms { schema, index: None }.test(wanted)?)
+        }
         Condition::Index(name, wanted) => {
             let position = position(schema, name)?;
-            let terms = Terms { schema, index: &schema.indexes()[position] };
+            let terms = Terms { schema, index: Some(&schema.indexes()[position]) };
             let name_index = |e: Error| if e.field().is_some() { e } else { e.in_field(name) };
             Filter::Index(position, terms.test(wanted).map_err(name_index)?)
         }
@@ -92,15 +103,15 @@ fn filter(schema: &Schema, condition: &Condition) -> Result<Filter> {
     })
 }
 
-/// Makes the terms of one index.
+/// Makes the terms of one index or, without one, keys.
 struct Terms<'a> {
     schema: &'a Schema,
-    index: &'a IndexDef,
+    index: Option<&'a IndexDef>,
 }
 
 impl Terms<'_> {
     fn test(&self, wanted: &Match) -> Result<Test> {
-        let folds = self.index.folds_case();
+        let folds = self.index.is_some_and(IndexDef::is_case_insensitive);
         let range = match wanted {
             Match::AnyOf(operands) => return self.any_of(operands),
             Match::Regex(pattern) => {
@@ -121,7 +132,12 @@ impl Terms<'_> {
             Match::TypedPrefix(range) => range.clone(),
             Match::Prefix(prefix) => {
                 let mut start = Vec::new();
-                value::encode_term_prefix(self.schema, self.index, prefix, &mut start)?;
+                match self.index {
+                    Some(index) => {
+                        value::encode_term_prefix(self.schema, index, prefix, &mut start)
+                    }
+                    None => value::encode_key_prefix(self.schema, prefix, &mut start),
+                }?;
                 ByteRange::prefix(start)
             }
         };
@@ -138,7 +154,8 @@ impl Terms<'_> {
     fn text(&self, text: Text) -> Result<Test> {
         let not_text =
             || Error::invalid("only an index of text can be searched by regex or fuzzily");
-        let lead = self.index.text_prefix().ok_or_else(not_text)?.to_vec();
+        let of_key = self.schema.key_is_text().then_some(&[][..]);
+        let lead = self.index.map_or(of_key, IndexDef::text_prefix).ok_or_else(not_text)?.to_vec();
         let ranges = vec![ByteRange::prefix(lead.clone())];
         Ok(Test { ranges, pattern: Some(Arc::new(Pattern { lead, text })) })
     }
@@ -153,7 +170,7 @@ impl Terms<'_> {
 
     fn above_none(&self) -> Bound<Vec<u8>> {
         let is_optional = |&part| matches!(self.schema.types().unwrapped(part), Type::Option(_));
-        match self.index.projection.parts.as_slice() {
+        match self.index.map_or(self.schema.key(), |index| &index.projection).parts.as_slice() {
             [part] if is_optional(part) => Bound::Included(SOME.into()),
             _ => Bound::Unbounded,
         }
@@ -161,22 +178,26 @@ impl Terms<'_> {
 
     fn term(&self, operand: &Operand) -> Result<Vec<u8>> {
         match operand {
-            Operand::Typed(bytes) if self.index.folds_case() => self.folded(bytes),
-            Operand::Typed(bytes) => Ok(bytes.clone()),
+            Operand::Typed(bytes) => self.folded(bytes),
             Operand::Untyped(value) => {
                 let mut term = Vec::new();
-                value::encode_term(self.schema, self.index, value, &mut term).map(|()| term)
+                match self.index {
+                    Some(index) => value::encode_term(self.schema, index, value, &mut term),
+                    None => value::encode_key(self.schema, value, &mut term),
+                }?;
+                Ok(term)
             }
         }
     }
 
     fn folded(&self, bytes: &[u8]) -> Result<Vec<u8>> {
         // The least bound of an optional index is the start of a term only, and has no text.
-        if bytes == SOME {
+        let Some(index) = self.index.filter(|index| index.is_case_insensitive() && bytes != SOME)
+        else {
             return Ok(bytes.to_vec());
-        }
+        };
         let mut term = Vec::new();
-        value::fold_term(self.schema, self.index, bytes, &mut term).map(|()| term)
+        value::fold_term(self.schema, index, bytes, &mut term).map(|()| term)
     }
 }
 

@@ -80,7 +80,7 @@ impl IndexDef {
     }
 
     /// Whether the index is [case-insensitive](Self::case_insensitive).
-    pub fn folds_case(&self) -> bool {
+    pub fn is_case_insensitive(&self) -> bool {
         self.folds_case
     }
 

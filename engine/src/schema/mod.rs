@@ -44,7 +44,8 @@ pub use error::{Error, ErrorKind, Result};
 pub use graph::TypeGraph;
 pub(crate) use graph::spread_upwards;
 pub use index::IndexDef;
-pub use table::{Schema, SchemaBuilder, table_id};
+pub(crate) use table::table_id;
+pub use table::{Schema, SchemaBuilder};
 pub use types::{Field, IntType, TimeKind, Type, TypeRef, Variant};
 
 /// The name of a type, field or variant.

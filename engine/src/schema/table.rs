@@ -11,7 +11,7 @@ use super::{Error, Field, IndexDef, MAX_MEMBERS, Name, Result, serial};
 use super::{TypeBuilder, TypeGraph, TypeRef};
 
 /// The id of the table with this name: the start of its SHA-256, and never zero.
-pub fn table_id(table: &str) -> u32 {
+pub(crate) fn table_id(table: &str) -> u32 {
     short_hash(table.as_bytes())
 }
 
@@ -128,7 +128,7 @@ impl Schema {
     }
 
     /// Whether the schemas are equal but for their indexes.
-    pub fn same_shape(&self, other: &Self) -> bool {
+    pub(crate) fn same_shape(&self, other: &Self) -> bool {
         let (a, b) = (&self.0, &other.0);
         Arc::ptr_eq(a, b)
             || (a.table == b.table && a.key_fields == b.key_fields && a.types == b.types)

@@ -128,6 +128,7 @@ impl Type {
 /// The width and sign of an integer. `usize` and `isize` are stored as 64 bits wide.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[allow(missing_docs, reason = "each variant is the Rust type of that name")]
+#[non_exhaustive]
 pub enum IntType {
     U8,
     U16,
@@ -159,7 +160,7 @@ impl IntType {
     }
 
     /// Whether every value of this type is also one of `other`.
-    pub fn fits_in(self, other: Self) -> bool {
+    pub(crate) fn fits_in(self, other: Self) -> bool {
         self == other || (self.bits() < other.bits() && (other.is_signed() || !self.is_signed()))
     }
 }

@@ -1,6 +1,7 @@
 //! Reading a table from its stored schema.
 
 use std::fmt;
+use std::ops::{Bound, RangeBounds};
 use std::sync::Arc;
 
 use super::{Distinct, Range, Records, decode};
@@ -15,7 +16,7 @@ use crate::value::{self, Value};
 
 /// One table of a view, read without its Rust type. Made by [`View::table`](crate::View::table).
 ///
-/// Queries name indexes by [`Column`](crate::query::Column).
+/// Queries name indexes, and the key, by [`Column`](crate::query::Column).
 #[derive(Clone)]
 pub struct Table(Target);
 
@@ -46,15 +47,42 @@ impl Table {
 
     /// The record with this key. A key of several fields is a list.
     pub fn get(&self, key: &Value) -> Result<Option<Row>> {
-        let mut bytes = Vec::new();
-        value::encode_key(self.schema(), key, &mut bytes)?;
-        let row = self.0.state.stack.get(self.schema().table_id(), &bytes)?;
+        let row = self.0.state.stack.get(self.schema().table_id(), &self.key_bytes(key)?)?;
         row.map(|row| decode::row(&self.0.state, &row)).transpose()
     }
 
     /// Every record, in the order of the keys.
     pub fn rows(&self) -> Result<Range<Row>> {
-        Ok(Range::new(&self.0.state, self.schema().table_id(), ByteRange::default(), decode::row))
+        Ok(self.between(ByteRange::default()))
+    }
+
+    /// The records whose keys lie in a range.
+    pub fn range<V: Clone + Into<Value>>(&self, keys: impl RangeBounds<V>) -> Result<Range<Row>> {
+        let encode = |bound: Bound<&V>| -> Result<_> {
+            Ok(match bound.cloned().map(V::into) {
+                Bound::Included(key) => Bound::Included(self.key_bytes(&key)?),
+                Bound::Excluded(key) => Bound::Excluded(self.key_bytes(&key)?),
+                Bound::Unbounded => Bound::Unbounded,
+            })
+        };
+        Ok(self.between(ByteRange::between(encode(keys.start_bound())?, encode(keys.end_bound())?)))
+    }
+
+    /// The records whose keys start with some text or bytes, or with a list of their first fields.
+    pub fn prefix(&self, prefix: impl Into<Value>) -> Result<Range<Row>> {
+        let mut start = Vec::new();
+        value::encode_key_prefix(self.schema(), &prefix.into(), &mut start)?;
+        Ok(self.between(ByteRange::prefix(start)))
+    }
+
+    fn between(&self, keys: ByteRange) -> Range<Row> {
+        Range::new(&self.0.state, self.schema().table_id(), keys, decode::row)
+    }
+
+    fn key_bytes(&self, key: &Value) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        value::encode_key(self.schema(), key, &mut bytes)?;
+        Ok(bytes)
     }
 
     /// The records that match a query.

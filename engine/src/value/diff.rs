@@ -11,6 +11,7 @@ use crate::schema::Result;
 
 /// A field, or a part of one, that differs between two versions of a record.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct FieldChange {
     /// Where it is, such as `address.city` or `stock["Leeds"]`. Empty for the whole record.
     pub path: String,

@@ -102,7 +102,7 @@ impl Direct {
         let mut writer = KeyWriter::new(types, record);
         for (number, index) in self.schema.indexes().iter().enumerate() {
             let Some(positions) = &index.projection.positions[layout.variant] else { continue };
-            writer.folds_case = index.folds_case();
+            writer.folds_case = index.is_case_insensitive();
             let written = if index.is_each() {
                 let field = positions[0];
                 let each =

@@ -42,22 +42,29 @@ mod tree;
 mod worklist;
 
 pub(crate) use combine::Carry;
-pub use combine::{Merged, Side, carry_over, merge, merge_schemas};
-pub use convert::Conversion;
 pub(crate) use convert::check_same_key;
-pub use diff::{FieldChange, diff};
-pub use indexer::{Indexer, Scratch};
-pub use key::{decode_key, decode_term, encode_key, encode_term, key_of};
-pub(crate) use key::{encode_term_prefix, fold_case, fold_term, term_has_none};
+pub use diff::FieldChange;
+pub use key::{decode_key, encode_key, key_of};
+pub(crate) use key::{encode_key_prefix, encode_term_prefix, fold_case, fold_term, term_has_none};
 pub(crate) use layout::skip_value as skip;
 pub use model::Value;
 pub(crate) use scalar::path_bytes;
 pub use time::Time;
+// The store's own machinery, which only tests and fuzzers reach from outside.
+#[doc(hidden)]
+pub use {
+    combine::{Merged, Side, carry_over, merge, merge_schemas},
+    convert::Conversion,
+    diff::diff,
+    indexer::{Indexer, Scratch},
+    key::{decode_term, encode_term},
+};
 
 use crate::schema::{Result, Schema, TypeGraph};
 use tree::Tree;
 
 /// A record's bytes, with the schema that they were written under.
+#[doc(hidden)]
 pub type Stored<'a> = (&'a Schema, &'a [u8]);
 
 /// Reads a record.

@@ -166,7 +166,7 @@ fn record_attributes_reach_the_schema() {
         (
             index.name(),
             index.fields().join(","),
-            [index.is_unique(), index.is_each(), index.folds_case()],
+            [index.is_unique(), index.is_each(), index.is_case_insensitive()],
         )
     });
     assert_eq!(

@@ -33,6 +33,47 @@ fn a_column_finds_what_the_typed_index_does() {
     });
 }
 
+fn ids(rows: Vec<Row>) -> Vec<u32> {
+    rows.iter().map(|row| row.decode::<Book>().unwrap().id).collect()
+}
+
+#[test]
+fn keys_are_found_by_range_and_prefix() {
+    at_every_stage(&books(), |view| {
+        let table = view.table("Book").unwrap();
+        assert_eq!(ids(collect(table.range("2".."4"))), [2, 3]);
+        assert_eq!(ids(collect(table.range(4..).map(Iterator::rev))), [5, 4]);
+        assert_eq!(ids(collect(table.range("4".."2"))), [0; 0]);
+        assert_eq!(ids(collect(table.prefix(3))), [3]);
+        assert!(table.range("soon"..).is_err());
+    });
+}
+
+#[test]
+fn conditions_on_the_key_combine_and_skip_removed_records() {
+    let store = memory();
+    put(&store, &books());
+    store.checkpoint().unwrap();
+    store.transact("Remove one", |tx| tx.remove::<Book>(3)).unwrap();
+    let table = store.read().unwrap().table("Book").unwrap();
+    let (key, year) = (Column::key(), Column::new("year"));
+    let cases: [(Query<Row>, &[u32]); 6] = [
+        (key.range(2..5), &[2, 4]),
+        (!key.any_of([1, 3]), &[2, 4, 5]),
+        (key.range(2..).and(year.eq(1969)).rev(), &[5, 2]),
+        (key.eq(4).or(year.eq(1974)), &[1, 4]),
+        (key.range(..5).order_by(&year), &[4, 2, 1]),
+        (year.range(..1970).order_by(&key), &[2, 4, 5]),
+    ];
+    for (query, expected) in cases {
+        assert_eq!(ids(collect(table.find(query.clone()))), expected, "{query:?}");
+        assert_eq!(table.count(query).unwrap(), expected.len() as u64);
+    }
+    let mut page = table.find(key.range(2..).limit(1)).unwrap();
+    assert_eq!(page.by_ref().count(), 1);
+    assert_eq!(ids(collect(table.find(key.range(2..).after(page.cursor())))), [4, 5]);
+}
+
 #[test]
 fn values_are_written_as_the_rust_type_would_write_them() {
     let store = memory();

@@ -10,7 +10,8 @@ use crate::support::{bytes, schema_of};
 
 fn diff<A: Bag, B: Bag>(old: &A, new: &B) -> Vec<String> {
     let show = |value: Option<Value>| value.map_or("-".into(), |value| value.to_string());
-    let line = |FieldChange { path, old, new }| format!("{path}: {} > {}", show(old), show(new));
+    let line =
+        |FieldChange { path, old, new, .. }| format!("{path}: {} > {}", show(old), show(new));
     let changes = value::diff((&schema_of::<A>(), &bytes(old)), (&schema_of::<B>(), &bytes(new)));
     changes.unwrap().into_iter().map(line).collect()
 }

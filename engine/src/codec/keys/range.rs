@@ -46,6 +46,14 @@ impl ByteRange {
         Self { end: last_raisable.map(|at| [&start[..at], &[start[at] + 1]].concat()), start }
     }
 
+    /// The members of both.
+    pub(crate) fn intersect(self, other: Self) -> Self {
+        Self {
+            start: self.start.max(other.start),
+            end: self.end.into_iter().chain(other.end).min(),
+        }
+    }
+
     /// Whether `bytes` is a member.
     pub fn contains(&self, bytes: &[u8]) -> bool {
         *self.start <= *bytes && self.end.as_deref().is_none_or(|end| bytes < end)

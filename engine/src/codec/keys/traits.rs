@@ -15,6 +15,7 @@ use crate::schema::{Result, key};
 )]
 pub trait Key: Bag + AsKey<Self> {
     /// Reads what [`AsKey::write_part`] wrote.
+    #[doc(hidden)]
     fn read_part(input: &mut key::Reader<'_>, last: bool) -> Result<Self>;
 }
 

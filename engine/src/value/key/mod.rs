@@ -31,6 +31,11 @@ pub fn encode_key(schema: &Schema, key: &Value, out: &mut Vec<u8>) -> Result<()>
     append(schema, out, |out| Parts::of_key(schema).encode(key, out))
 }
 
+/// Appends the bytes that start all keys with these leading parts, or with this start of a text.
+pub(crate) fn encode_key_prefix(schema: &Schema, prefix: &Value, out: &mut Vec<u8>) -> Result<()> {
+    append(schema, out, |out| Parts::of_key(schema).encode_prefix(prefix, out))
+}
+
 /// Reads what [`key_of`] or [`encode_key`] wrote.
 pub fn decode_key(schema: &Schema, key: &[u8]) -> Result<Value> {
     Parts::of_key(schema).decode(key).map_err(|error| error.in_table(schema.table()))
@@ -83,7 +88,7 @@ pub(crate) fn fold_term(
 ) -> Result<()> {
     append(schema, out, |out| {
         let mut copied = 0;
-        if index.folds_case() {
+        if index.is_case_insensitive() {
             for text in KeyReader::new(schema.types(), term).texts(&index.projection.parts)? {
                 out.extend_from_slice(&term[copied..text.bytes.start]);
                 write::put_folded(out, &text.text, text.last);
@@ -117,7 +122,7 @@ impl<'a> Parts<'a> {
             ErrorKind::UnknownName { name: index.name().to_owned(), known }
         })?;
         let (types, names) = (&index.projection.parts, index.fields());
-        Ok(Self { graph: schema.types(), types, names, folds_case: index.folds_case() })
+        Ok(Self { graph: schema.types(), types, names, folds_case: index.is_case_insensitive() })
     }
 
     fn decode(self, bytes: &[u8]) -> Result<Value> {
