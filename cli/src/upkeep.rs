@@ -101,7 +101,17 @@ impl Compact {
             "bytes_after": done.bytes_after,
             "commits_dropped": done.commits_dropped,
         });
-        Ok(out.outcome(&object, &sentence)?)
+        out.outcome(&object, &sentence)?;
+        if !out.is_json() && done.bytes_after >= done.bytes_before - done.bytes_before / 100 {
+            out.flush()?;
+            message::note(
+                "there was little to reclaim: the log keeps every commit, and the snapshot each branch",
+            );
+            if self.prune_before.is_none() {
+                message::hint("--prune-before REVISION drops older commits, for good");
+            }
+        }
+        Ok(())
     }
 }
 

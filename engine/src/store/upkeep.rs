@@ -49,6 +49,8 @@ impl Store {
 
     /// Rewrites the snapshot without what merges have replaced. All history is kept, and open views
     /// stay valid.
+    ///
+    /// The head of each branch is saved first, so a store with nothing to reclaim can grow.
     pub fn compact(&self) -> Result<Compaction> {
         self.rewrite(|writer| writer.compact().map(|()| 0))
     }

@@ -79,6 +79,7 @@ pub fn conflicts(result: Result<impl Debug>) -> Vec<Conflict> {
 pub fn assert_sound(store: &Store) {
     let verification = store.verify().unwrap();
     assert!(verification.is_sound(), "{:?}", verification.problems);
+    assert_eq!(verification.commits, store.stats().unwrap().commits);
 }
 
 /// Checks that a result is an error of this form.

@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 
+use crate::codec::ByteRange;
 use crate::error::{Error, Result};
 use crate::ledger::{Context, Ledger, Snapshots};
 use crate::log::{Listing, Name};
@@ -19,7 +20,7 @@ const ATTEMPTS: usize = 4;
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Verification {
-    /// How many commits were checked.
+    /// How many commits the store has, counted as for [`Stats`](crate::Stats).
     pub commits: u64,
     /// Damage, by file and offset. [`Options::repair`](crate::Options::repair) deals with it.
     pub problems: Vec<Problem>,
@@ -107,7 +108,9 @@ fn check_all(context: &Arc<Context>, findings: &Findings) -> Result<()> {
         || check_snapshots(&ledger, &listing, findings),
     );
     let commits = snapshots.and(commits)?;
-    findings.report.lock().commits = commits.len() as u64;
+    // The root, and the states that pruning has left, are in no log.
+    let all = findings.check(ledger.commits(&ByteRange::default()))?;
+    findings.report.lock().commits = all.map_or(commits.len(), |all| all.len()) as u64;
     states::check(&ledger, &commits, findings)
 }
 
