@@ -85,7 +85,7 @@ impl Schema {
         &self.0.table
     }
 
-    /// The [`table_id`] of the table's name.
+    /// The table's id: the start of the SHA-256 of its name, and never zero.
     pub fn table_id(&self) -> u32 {
         self.0.table_id
     }
