@@ -59,15 +59,27 @@ fn a_reopened_store_finds_the_graphs_of_every_class() {
 
 #[test]
 #[ignore = "needs PIPBAG_CORPUS and python3"]
-fn every_complete_dump_is_exported_with_the_same_records() {
+fn a_sample_of_dumps_is_exported_with_the_same_records() {
+    export_and_check(|number, file| number % 12 == 0 || !file.starts_with("graalvm/"));
+}
+
+#[test]
+#[ignore = "needs PIPBAG_CORPUS and python3, which takes minutes"]
+fn exhaustive_every_complete_dump_is_exported_with_the_same_records() {
+    export_and_check(|_, _| true);
+}
+
+fn export_and_check(is_chosen: fn(usize, &str) -> bool) {
     let (folder, store) = (tempfile::tempdir().unwrap(), Store::memory().unwrap());
     Import::new().path(corpus::path("")).run(&store).unwrap();
     let archive = head(&store);
     let files: Vec<_> = corpus::expected().into_keys().filter(|file| file != TRUNCATED).collect();
-    files.par_iter().enumerate().for_each(|(number, file)| {
-        let copy = folder.path().join(number.to_string());
-        archive.export(&archive.dump(file).unwrap(), File::create(&copy).unwrap()).unwrap();
-        corpus::assert_same_records(&corpus::path(file), &copy);
-        fs::remove_file(copy).unwrap();
-    });
+    files.par_iter().enumerate().filter(|(number, file)| is_chosen(*number, file)).for_each(
+        |(number, file)| {
+            let copy = folder.path().join(number.to_string());
+            archive.export(&archive.dump(file).unwrap(), File::create(&copy).unwrap()).unwrap();
+            corpus::assert_same_records(&corpus::path(file), &copy);
+            fs::remove_file(copy).unwrap();
+        },
+    );
 }
