@@ -222,7 +222,7 @@ impl Ledger {
         }
         self.tail_weight = self.tail_weight.saturating_add(weight);
         self.synced_to = match entry.frame.action {
-            Action::NextLog => self.generation.log_start,
+            Action::NextLog => 0,
             _ => self.synced_to,
         };
         self.tip.apply(entry, self.generation.log_start);

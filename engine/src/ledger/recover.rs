@@ -46,7 +46,7 @@ impl Writer {
 
     fn drop_unwritten(&self) -> Result<()> {
         let (generation, saved) = (&self.ledger.generation, &self.ledger.epoch.manifest.tip);
-        let log = generation.log(self.ledger.tip.position.log)?;
+        let log = generation.log(self.unsynced_log())?;
         let is_saved = saved.position.log == log.number;
         let start = if is_saved { saved.position.offset } else { generation.log_start };
         let mut scan = Scan::new(&log, start.max(self.ledger.synced_to), log.file.size()?);

@@ -111,11 +111,18 @@ impl Writer {
     pub fn sync(&mut self) -> Result<()> {
         let end = self.ledger.tip.position;
         if self.ledger.synced_to < end.offset {
-            let file = self.ledger.generation.log(end.log)?.file;
+            let file = self.ledger.generation.log(self.unsynced_log())?.file;
             self.drop_unwritten_on_error(file.sync())?;
             self.ledger.synced_to = end.offset;
         }
         Ok(())
+    }
+
+    /// The tip's log, unless that is empty and whoever ended the one before may not have synced it.
+    pub(super) fn unsynced_log(&self) -> u64 {
+        let Ledger { tip, synced_to, generation, .. } = &self.ledger;
+        let is_in_doubt = tip.position.offset == generation.log_start && *synced_to == 0;
+        tip.position.log.saturating_sub(is_in_doubt.into())
     }
 
     pub fn sync_if_durable(&mut self) -> Result<()> {
@@ -212,6 +219,7 @@ impl Writer {
         if end.offset > generation.log_start && end.offset >= self.context().settings.log_size {
             generation.create_log(end.log + 1)?;
             self.record(Action::NextLog)?;
+            self.ledger.synced_to = generation.log_start;
         }
         Ok(())
     }
@@ -220,7 +228,10 @@ impl Writer {
     fn append(&mut self, draft: &Draft, content: Sum, delta: Option<&Delta>) -> Result<Entry> {
         self.context().check_writable()?;
         // So the entry can say that all before it is durable, which tells damage from a torn tail.
-        self.sync_if_durable()?;
+        // In either mode, no entry may outlive the end of the log before its own.
+        if self.syncs_each || self.unsynced_log() < self.ledger.tip.position.log {
+            self.sync()?;
+        }
         let end = self.ledger.tip.position;
         let log = self.ledger.generation.log(end.log)?;
         let mut next = self.ledger.clone();

@@ -104,6 +104,27 @@ fn a_crash_loses_nothing_that_was_acknowledged() {
 }
 
 #[test]
+fn the_end_of_a_log_outlives_a_writer_that_was_killed_before_syncing_it() {
+    let all = scenarios::all();
+    let scenario =
+        all.iter().find(|scenario| scenario.to_string().starts_with("log rollover")).unwrap();
+    let trial = Trial::new(scenario, None).unwrap();
+    for point in trial.disk.crash_points() {
+        let allowed = trial.timeline.allowed_at(point.moment());
+        let found = inspect(&point.kill(), &allowed).unwrap();
+        let disk = point.kill();
+        let mut session = Session::new(&disk, &scenario.options, Timeline::of(&allowed[..=found]));
+        session.run(SEQUELS[0]).unwrap();
+        let end = disk.crash_points().into_iter().last().unwrap();
+        for seed in 0..4 {
+            let outcome =
+                inspect(&end.lose_power(seed), &session.timeline.allowed_at(end.moment()));
+            assert!(outcome.is_ok(), "killed at {point}: {outcome:?}");
+        }
+    }
+}
+
+#[test]
 #[ignore = "exhaustive; run it with --release"]
 fn exhaustive_crashes_lose_nothing_that_was_acknowledged() {
     println!("{} crash states", crash_everywhere(100_000, [1, 4]));
