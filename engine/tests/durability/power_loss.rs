@@ -115,7 +115,7 @@ fn the_end_of_a_log_outlives_a_writer_that_was_killed_before_syncing_it() {
         let disk = point.kill();
         let mut session = Session::new(&disk, &scenario.options, Timeline::of(&allowed[..=found]));
         session.run(SEQUELS[0]).unwrap();
-        let end = disk.crash_points().into_iter().last().unwrap();
+        let end = disk.crash_points().last().unwrap();
         for seed in 0..4 {
             let outcome =
                 inspect(&end.lose_power(seed), &session.timeline.allowed_at(end.moment()));
