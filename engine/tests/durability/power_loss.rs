@@ -7,7 +7,7 @@ use pipbag::backend::testing::{CrashPoint, SimulatedDisk, SyncSite};
 use pipbag::{Error, Store};
 
 use crate::files;
-use crate::model::Checked;
+use crate::model::{Checked, Picture};
 use crate::scenarios::{self, MAIN, Scenario};
 use crate::session::Step::{self, *};
 use crate::session::{FOLDER, Session, Timeline, inspect};
@@ -65,7 +65,8 @@ impl<'a> Trial<'a> {
         let found = inspect(&crashed(), &allowed)?;
 
         // What a killed process has left may still be lost. What a power loss has left may not.
-        let timeline = Timeline::of(&allowed[if is_killed { 0 } else { found }..=found]);
+        let reached = if is_killed { last_visit(&allowed, found) } else { found };
+        let timeline = Timeline::of(&allowed[if is_killed { 0 } else { found }..=reached]);
         let (disk, sequel) = (crashed(), SEQUELS[rng.usize(..SEQUELS.len())]);
         let mut session = Session::new(&disk, &self.scenario.options, timeline);
         session.run(sequel).map_err(|error| format!("then {sequel:?}: {error}"))?;
@@ -83,6 +84,13 @@ impl<'a> Trial<'a> {
         }
         Ok(states)
     }
+}
+
+/// Deleting a branch brings back the picture from before it was made, so a killed process that has
+/// left that picture may also have left those in between.
+fn last_visit(pictures: &[Picture], first: usize) -> usize {
+    let is_same = |position: usize| pictures[position].refs == pictures[first].refs;
+    (first + 1..pictures.len()).rfind(|&at| is_same(at) && !is_same(at - 1)).unwrap_or(first)
 }
 
 /// Goes through each scenario until it has had its share of `states`. Returns the total.
