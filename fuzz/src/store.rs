@@ -42,13 +42,13 @@ fn read(store: &Store) {
     }
     list(store.history::<Book>("isbn-1"));
     for (from, to) in [("main~1", "main"), ("draft", "first")] {
-        list(store.diff_rows(from, to)).iter().for_each(|change| _ = black_box(change.fields()));
+        list(store.diff_untyped(from, to)).iter().for_each(|change| _ = black_box(change.fields()));
     }
 }
 
 fn read_untyped(table: &Table) {
     black_box(table.len().is_ok());
-    for row in list(table.rows()) {
+    for row in list(table.iter()) {
         black_box((row.value().is_ok(), row.key().is_ok_and(|key| table.get(&key).is_ok())));
     }
 }

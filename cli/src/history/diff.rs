@@ -33,8 +33,8 @@ pub struct Diff {
 impl Diff {
     pub fn run(self, session: &Session, out: &mut Output) -> Result<()> {
         let store = session.open()?;
-        let from = store.commit(self.from.as_str())?.id;
-        let to = store.commit(self.to.as_deref().unwrap_or(store.branch_name()))?.id;
+        let from = store.find_commit(self.from.as_str())?.id;
+        let to = store.find_commit(self.to.as_deref().unwrap_or(store.branch_name()))?.id;
         self.detail.print(&store, from, to, out)
     }
 }
@@ -55,7 +55,7 @@ pub struct Show {
 impl Show {
     pub fn run(self, session: &Session, out: &mut Output) -> Result<()> {
         let store = session.open()?;
-        let commit = store.commit(self.revision.as_deref().unwrap_or(store.branch_name()))?;
+        let commit = store.find_commit(self.revision.as_deref().unwrap_or(store.branch_name()))?;
         let labels = Labels::of(&store)?;
         if out.is_json() {
             out.json(&labels.to_json(&commit))?;
@@ -63,7 +63,7 @@ impl Show {
             labels.print_in_full(&commit, out)?;
         }
         let Some(&parent) = commit.parents.first() else { return Ok(()) };
-        if let Err(Error::UnknownRevision { .. }) = store.commit(parent) {
+        if let Err(Error::UnknownRevision { .. }) = store.find_commit(parent) {
             out.flush()?;
             message::note("its parent has been pruned, so what it changed is no longer known");
             return Ok(());
@@ -95,7 +95,7 @@ impl Detail {
             (Ok(change), Some(name)) => changes::row(change).table() == name,
             _ => true,
         };
-        let mut found = store.diff_rows(from, to)?.filter(is_wanted).peekable();
+        let mut found = store.diff_untyped(from, to)?.filter(is_wanted).peekable();
         if found.peek().is_none() && !out.is_json() {
             out.flush()?;
             message::note("no records differ");

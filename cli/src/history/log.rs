@@ -83,7 +83,7 @@ impl Log {
         out: &mut Output,
     ) -> Result<()> {
         let key = words::key(store.read()?.table(table)?.schema(), key);
-        let mut versions = store.row_history(table, &key)?.peekable();
+        let mut versions = store.history_untyped(table, &key)?.peekable();
         if versions.peek().is_none() {
             message::note(format!("no commit of this branch has the key {key} in {table:?}"));
         }

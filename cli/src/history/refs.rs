@@ -103,7 +103,7 @@ impl Kind {
         let columns = [self.noun(), "commit", "time"].map(Column::left);
         let mut table = out.table(columns.into_iter().chain([Column::left("message").may_cut()]));
         for Ref { name, commit, .. } in refs {
-            let commit = store.commit(*commit)?;
+            let commit = store.find_commit(*commit)?;
             table.row([
                 Cell::styled(style::NAME, name),
                 Cell::styled(style::ID, format_args!("{:.12}", commit.id)),
@@ -130,7 +130,7 @@ impl Request {
             // Its commit is reported, so that a slip can be undone.
             (kind.delete(&store, name)?, "Deleted")
         } else {
-            let commit = store.commit(self.revision.as_deref().unwrap_or(store.branch_name()))?.id;
+            let commit = store.find_commit(self.revision.as_deref().unwrap_or(store.branch_name()))?.id;
             (kind.create(&store, name, commit)?, "Created")
         };
         let object = json!({ "name": name, "commit": commit.to_string(), "deleted": self.delete });

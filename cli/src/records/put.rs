@@ -79,7 +79,7 @@ impl Put {
         let mut count = 0;
         for entry in Entries::new(reader)? {
             let Entry { line, object } = entry?;
-            tx.put_value(&self.table, &objects::to_record(schema, &object)).map_err(|error| {
+            tx.put_untyped(&self.table, &objects::to_record(schema, &object)).map_err(|error| {
                 let failure = Failure::new(format!("line {line}: {error}"));
                 match error {
                     pipbag::Error::Schema(_) => {

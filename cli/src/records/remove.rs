@@ -32,7 +32,7 @@ impl Remove {
         let before = tx.table(&self.table)?;
         let (mut count, mut missing) = (0, Vec::new());
         for key in self.keys.iter().map(|word| words::key(before.schema(), word)) {
-            if tx.remove_value(&self.table, &key)? {
+            if tx.remove_untyped(&self.table, &key)? {
                 count += 1;
             } else if before.get(&key)?.is_none() {
                 missing.push(key);

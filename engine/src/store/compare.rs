@@ -59,7 +59,7 @@ impl Store {
     }
 
     /// How the records of all tables differ between two revisions. [`Change::fields`] has the details.
-    pub fn diff_rows(
+    pub fn diff_untyped(
         &self,
         from: impl Into<Revision>,
         to: impl Into<Revision>,
@@ -85,12 +85,12 @@ impl Store {
     }
 
     /// Like [`history`](Self::history), without the table's Rust type.
-    pub fn row_history(&self, table: &str, key: &Value) -> Result<History<Row>> {
+    pub fn history_untyped(&self, table: &str, key: impl Into<Value>) -> Result<History<Row>> {
         let ledger = self.ledger()?;
         let head = ledger.commit(ledger.head(&self.branch)?)?;
         let schema = tables::named(ledger.state(head.id)?.tables()?, table)?.current.clone();
         let mut bytes = Vec::new();
-        value::encode_key(&schema, key, &mut bytes)?;
+        value::encode_key(&schema, &key.into(), &mut bytes)?;
         Ok(History(RecordVersions::new(ledger, head, schema.table_id(), bytes)?, untyped))
     }
 }

@@ -159,7 +159,7 @@ impl Store {
     }
 
     /// The commit that a revision names.
-    pub fn commit(&self, revision: impl Into<Revision>) -> Result<Commit> {
+    pub fn find_commit(&self, revision: impl Into<Revision>) -> Result<Commit> {
         Ok(Commit::of(&*self.resolve(&*self.ledger()?, revision)?))
     }
 

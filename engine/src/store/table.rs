@@ -46,13 +46,14 @@ impl Table {
     }
 
     /// The record with this key. A key of several fields is a list.
-    pub fn get(&self, key: &Value) -> Result<Option<Row>> {
-        let row = self.0.state.stack.get(self.schema().table_id(), &self.key_bytes(key)?)?;
+    pub fn get(&self, key: impl Into<Value>) -> Result<Option<Row>> {
+        let key = self.key_bytes(&key.into())?;
+        let row = self.0.state.stack.get(self.schema().table_id(), &key)?;
         row.map(|row| decode::row(&self.0.state, &row)).transpose()
     }
 
     /// Every record, in the order of the keys.
-    pub fn rows(&self) -> Result<Range<Row>> {
+    pub fn iter(&self) -> Result<Range<Row>> {
         Ok(self.between(ByteRange::default()))
     }
 

@@ -36,11 +36,11 @@ pub struct Watcher {
 impl Store {
     /// Watches this branch for commits, by any process, that change the table of `T`.
     pub fn watch<T: Record>(&self) -> Result<Watcher> {
-        self.watch_table(T::schema()?.table())
+        self.watch_untyped(T::schema()?.table())
     }
 
     /// Like [`watch`](Self::watch), for the table with this name. It need not exist yet.
-    pub fn watch_table(&self, table: &str) -> Result<Watcher> {
+    pub fn watch_untyped(&self, table: &str) -> Result<Watcher> {
         let ledger = self.ledger()?;
         Ok(Watcher {
             engine: Arc::clone(self.engine()),

@@ -33,7 +33,7 @@ fn a_folder_gives_its_dumps_at_any_depth_in_one_commit() {
     assert_eq!(dump_names(&head(&store)), ["a.bgv", "b/c/deep.bgv", "renamed.dump"]);
     assert_eq!(titles(&head(&store)), ["top", "deep", "sniffed"]);
     assert_eq!(store.log("main").unwrap().count(), commits + 1);
-    assert_eq!(store.commit(report.commit.unwrap()).unwrap().message, "Import 3 dumps");
+    assert_eq!(store.find_commit(report.commit.unwrap()).unwrap().message, "Import 3 dumps");
 }
 
 #[test]
@@ -49,7 +49,7 @@ fn a_named_file_goes_by_its_file_name_and_records_its_checksum() {
     let sha256: String = Sha256::digest(&bytes).iter().map(|byte| format!("{byte:02x}")).collect();
     assert_eq!((&dump.sha256, dump.file_bytes), (&sha256, bytes.len() as u64));
     assert_eq!((&*dump.version, dump.graphs, dump.nodes, dump.edges), ("7.0", 1, 2, 3));
-    assert_eq!(store.commit(report.commit.unwrap()).unwrap().message, "Mine");
+    assert_eq!(store.find_commit(report.commit.unwrap()).unwrap().message, "Mine");
 }
 
 #[test]
@@ -118,7 +118,7 @@ fn replace_leaves_exactly_the_given_dumps() {
     assert_eq!(stored_parts(&head(&store)), 3);
 
     let report = import(&store, Import::new().replace(true), &next[..1]);
-    assert_eq!(store.commit(report.commit.unwrap()).unwrap().message, "Remove 2 dumps");
+    assert_eq!(store.find_commit(report.commit.unwrap()).unwrap().message, "Remove 2 dumps");
 }
 
 #[test]

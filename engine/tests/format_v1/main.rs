@@ -106,7 +106,7 @@ fn every_kind_of_field_reads_back() {
     assert_eq!(view.count(Everything::TIME.eq(expected.time)).unwrap(), 1);
 
     for table in view.tables().unwrap() {
-        let values = Vec::from_iter(all(table.rows()).iter().map(|row| row.value().unwrap()));
+        let values = Vec::from_iter(all(table.iter()).iter().map(|row| row.value().unwrap()));
         assert_eq!(values.len() as u64, table.len().unwrap());
     }
 }
@@ -119,7 +119,7 @@ fn the_history_is_whole() {
     assert_eq!(messages[..3], ["Remove book 8", "Import the sample", "Merge draft into main"]);
     assert_eq!((log.len(), log[0].id.to_string()), (7, HEAD.into()));
     assert!(log.iter().all(|commit| commit.author.as_deref() == Some("fixture")));
-    assert_eq!(store.commit("merged^2").unwrap(), store.commit("draft").unwrap());
+    assert_eq!(store.find_commit("merged^2").unwrap(), store.find_commit("draft").unwrap());
     assert!(matches!(store.at("start~1"), Err(Error::Pruned { .. })));
 
     let names =

@@ -22,7 +22,7 @@ fn branches_differ_by_record_and_by_field() {
     assert_eq!(all(main.diff::<Item>("other", "main"))[0], Change::Added(item(1, 0, 0)));
     assert!(all(main.diff::<Item>("main", "main~2")).is_empty());
 
-    let fields = all(main.diff_rows("main", "other"))[1].fields().unwrap();
+    let fields = all(main.diff_untyped("main", "other"))[1].fields().unwrap();
     let [field] = &fields[..] else { panic!("{fields:?}") };
     assert_eq!(
         (&*field.path, &field.old, &field.new),
@@ -38,7 +38,7 @@ fn a_typed_diff_leaves_other_tables_out() {
     let store = store_with(&[item(1, 0, 0)]);
     put(&store, &[Note(1)]);
     assert!(all(store.diff::<Item>("main~1", "main")).is_empty());
-    assert_eq!(all(store.diff_rows("main~2", "main")).len(), 2);
+    assert_eq!(all(store.diff_untyped("main~2", "main")).len(), 2);
 }
 
 #[test]
@@ -53,7 +53,7 @@ fn a_revert_keeps_later_changes() {
 
     let revert = store.revert(mistake).unwrap();
     assert_eq!(records::<Item>(&store), [item(1, 0, 8), item(2, 0, 0), item(4, 0, 0)]);
-    assert_eq!(store.commit(revert).unwrap().message, format!("Revert {mistake:.12}: A mistake"));
+    assert_eq!(store.find_commit(revert).unwrap().message, format!("Revert {mistake:.12}: A mistake"));
     assert_eq!(store.revert(mistake).unwrap(), revert);
 }
 

@@ -13,7 +13,7 @@ fn a_merge_does_as_little_as_it_can() {
 
     let parents = [put(&main, &[item(1, 2, 0)]), put(&other, &[item(1, 1, 3)])];
     let Merge::Committed(merge) = main.merge("other").unwrap() else { panic!("no merge commit") };
-    assert_eq!(main.commit(merge).unwrap().parents, parents);
+    assert_eq!(main.find_commit(merge).unwrap().parents, parents);
     assert_eq!(all(main.read().unwrap().find(Item::COLOUR.eq(2))), [item(1, 2, 3)]);
     assert_eq!(records::<Item>(&other), [item(1, 1, 3)]);
 }

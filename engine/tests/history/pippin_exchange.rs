@@ -42,7 +42,7 @@ fn an_export_has_the_commits_sum_and_can_be_imported_and_exported_again() {
     let store = busy_store(&folder.path().join("store"));
     store.export_pippin("main", &first).unwrap();
     let tips = Repository::open(&first).unwrap().tips();
-    assert_eq!(tips[0].to_string(), store.commit("main").unwrap().id.to_string());
+    assert_eq!(tips[0].to_string(), store.find_commit("main").unwrap().id.to_string());
     assert_fails!(store.export_pippin("v1", &first), Error::Io { .. });
 
     let importer = Store::memory().unwrap();
@@ -63,7 +63,7 @@ fn an_exported_commit_keeps_its_author_when_imported() {
 
     let importer = Store::memory().unwrap();
     importer.import_pippin(&export).unwrap();
-    let [original, copy] = [store, importer].map(|store| store.commit("main").unwrap());
+    let [original, copy] = [store, importer].map(|store| store.find_commit("main").unwrap());
     assert_eq!(copy.message, format!("Add one\n\nPippin state {}", original.id));
     assert_eq!(copy.author.as_deref(), Some("Ada"));
 }
@@ -103,7 +103,7 @@ fn every_good_repository_is_imported_with_its_history_and_tips() {
         let tips = store.import_pippin(&folder).unwrap();
 
         let elements = tips.iter().map(|tip| {
-            let message = store.commit(tip.commit).unwrap().message;
+            let message = store.find_commit(tip.commit).unwrap().message;
             let hex =
                 |data: &[u8]| data.iter().map(|byte| format!("{byte:02x}")).collect::<String>();
             let elements = records::<Element>(&store.branch(&tip.name).unwrap());

@@ -14,7 +14,7 @@ fn a_commit_has_message_author_time_and_parents() {
     let (root, before) = (head(&store), SystemTime::now() - Duration::from_secs(1));
     store.transact("Subject\n\nBody, 日本語", |tx| tx.put(&item(1, 0, 0))).unwrap();
 
-    let commit = store.commit("main").unwrap();
+    let commit = store.find_commit("main").unwrap();
     assert_eq!(
         (&*commit.message, commit.author.as_deref()),
         ("Subject\n\nBody, 日本語", Some("Tester"))
@@ -45,9 +45,9 @@ fn every_way_to_name_a_commit() {
         ("9999-01-01", merge),
         ("other@9999-01-01T00:00:00+02:00~1", first),
     ] {
-        assert_eq!(main.commit(revision).unwrap().id, expected, "{revision}");
+        assert_eq!(main.find_commit(revision).unwrap().id, expected, "{revision}");
     }
-    assert_eq!(other.commit(SystemTime::now()).unwrap().id, theirs);
+    assert_eq!(other.find_commit(SystemTime::now()).unwrap().id, theirs);
 
     for wrong in
         ["", "~", "main~4", "main^3", "main~-1", "main~é", "1999-01-01", "main@noon", &prefix[..3]]
@@ -94,7 +94,7 @@ fn one_record_has_a_history() {
             (added, Change::Added(old))
         ]
     );
-    assert_eq!(all(store.row_history("Item", &"1".into())).len(), 3);
+    assert_eq!(all(store.history_untyped("Item", &"1".into())).len(), 3);
     assert!(all(store.history::<Item>(7)).is_empty());
 }
 

@@ -49,7 +49,7 @@ pub fn remove(store: &Store, id: u32) -> CommitId {
 }
 
 pub fn head(store: &Store) -> CommitId {
-    store.commit("HEAD").unwrap().id
+    store.find_commit("HEAD").unwrap().id
 }
 
 #[track_caller]

@@ -77,7 +77,7 @@ fn a_tag_of_the_same_name_is_left_alone_with_a_warning() {
     let kept = origin.create_tag("v1", "main").unwrap();
     copy.create_tag("v1", put(&copy, &[item(2, 0, 0)])).unwrap();
     copy.push(&origin).unwrap();
-    assert_eq!(origin.commit("v1").unwrap().id, kept);
+    assert_eq!(origin.find_commit("v1").unwrap().id, kept);
     assert!(copy.warnings().iter().any(|warning| warning.contains("\"v1\"")));
 }
 

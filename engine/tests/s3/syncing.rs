@@ -22,6 +22,6 @@ fn two_folders_stay_in_step_through_a_bucket() {
 
     for store in [&laptop, &hub, &desktop] {
         assert_eq!(audit(store).len(), 3);
-        assert_eq!(store.commit("main~2").unwrap().id, store.commit("first").unwrap().id);
+        assert_eq!(store.find_commit("main~2").unwrap().id, store.find_commit("first").unwrap().id);
     }
 }

@@ -30,7 +30,7 @@ fn one_commit_converts_every_record_and_history_keeps_the_old_ones() {
     tx.migrate(parse).unwrap();
     tx.put(&New { id: 4, price: 0 }).unwrap();
     let after = tx.commit("Store prices as numbers").unwrap();
-    assert_eq!(store.commit(after).unwrap().parents, [before]);
+    assert_eq!(store.find_commit(after).unwrap().parents, [before]);
     drop(store);
 
     for _ in 0..3 {

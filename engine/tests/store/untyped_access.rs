@@ -78,17 +78,17 @@ fn conditions_on_the_key_combine_and_skip_removed_records() {
 fn values_are_written_as_the_rust_type_would_write_them() {
     let store = memory();
     let typed = put(&store, &books()[..2]);
-    let rows = collect(store.read().unwrap().table("Book").unwrap().rows());
+    let rows = collect(store.read().unwrap().table("Book").unwrap().iter());
     let mut tx = store.write().unwrap();
-    rows.iter().for_each(|row| tx.put_value("Book", &row.value().unwrap()).unwrap());
+    rows.iter().for_each(|row| tx.put_untyped("Book", &row.value().unwrap()).unwrap());
     assert_eq!(tx.commit("Change nothing").unwrap(), typed);
 
     let fields = [("id", "5"), ("author", "Le Guin"), ("year", "1969"), ("stars", "2")];
     let fields = fields.map(|(name, text)| (name, Value::from(text)));
     let book = Value::record(fields.into_iter().chain([("tags", Value::List(vec![]))]));
     let mut tx = store.write().unwrap();
-    tx.put_value("Book", &book).unwrap();
-    assert!(tx.remove_value("Book", &"1".into()).unwrap());
+    tx.put_untyped("Book", &book).unwrap();
+    assert!(tx.remove_untyped("Book", &"1".into()).unwrap());
     tx.commit("Edit without the type").unwrap();
     assert_eq!(current::<Book>(&store), [1, 4].map(|at| books().remove(at)));
 }

@@ -63,7 +63,7 @@ impl Compare {
             Some(revision) => store.at(revision.as_str())?,
             None if !self.folders.is_empty() => new.clone(),
             None => {
-                let parent = store.commit(new.commit_id())?.parents.first().copied();
+                let parent = store.find_commit(new.commit_id())?.parents.first().copied();
                 parent.map_or_else(|| Ok(new.clone()), |parent| store.at(parent))?
             }
         };

@@ -84,7 +84,7 @@ impl<'a> Landing<'a> {
         if let Some(summary) = report.summary() {
             let commit = tx.commit_rebasing(message.unwrap_or(summary))?;
             report.commit = Some(commit);
-            if let Some(&parent) = store.commit(commit)?.parents.first()
+            if let Some(&parent) = store.find_commit(commit)?.parents.first()
                 && parent != before.commit_id()
             {
                 report.note_overwritten(&store.at(parent)?)?;

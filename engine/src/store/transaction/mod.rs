@@ -77,7 +77,7 @@ impl Transaction {
     }
 
     /// Like [`put`](Self::put), for a table that exists, without its Rust type.
-    pub fn put_value(&mut self, table: &str, record: &Value) -> Result<()> {
+    pub fn put_untyped(&mut self, table: &str, record: &Value) -> Result<()> {
         let versions = Arc::clone(tables::named(self.edit.get_mut().tables(), table)?);
         self.key.clear();
         self.value.clear();
@@ -99,11 +99,11 @@ impl Transaction {
     }
 
     /// Like [`remove`](Self::remove), without the table's Rust type.
-    pub fn remove_value(&mut self, table: &str, key: &Value) -> Result<bool> {
+    pub fn remove_untyped(&mut self, table: &str, key: impl Into<Value>) -> Result<bool> {
         let edit = self.edit.get_mut();
         let (schema, mut bytes) =
             (tables::named(edit.tables(), table)?.current.clone(), Vec::new());
-        value::encode_key(&schema, key, &mut bytes)?;
+        value::encode_key(&schema, &key.into(), &mut bytes)?;
         edit.remove(schema.table_id(), &bytes)
     }
 
@@ -111,11 +111,11 @@ impl Transaction {
     ///
     /// The commit builds the indexes that `T` adds and drops those that it lacks.
     pub fn define<T: Record>(&mut self) -> Result<()> {
-        self.define_schema(T::schema()?)
+        self.define_untyped(T::schema()?)
     }
 
     /// Like [`define`](Self::define), for a schema that was built by hand.
-    pub fn define_schema(&mut self, schema: &Schema) -> Result<()> {
+    pub fn define_untyped(&mut self, schema: &Schema) -> Result<()> {
         if schema.key_fields().is_empty() || schema.table().is_empty() {
             return Err(crate::schema::Error::invalid("a table needs a name and a key").into());
         }
