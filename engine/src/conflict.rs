@@ -8,7 +8,7 @@ use crate::schema;
 use crate::value::Value;
 
 /// A record that the two sides of a merge disagree on.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Conflict<T = Row> {
     /// The name of the table.

@@ -13,37 +13,66 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 /// A failure of an operation on a store. Each message says what to do next.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
-#[allow(missing_docs, reason = "each message shows what its fields mean")]
 pub enum Error {
     /// The backend failed.
     #[error("cannot {action} {file}: {error}")]
     #[non_exhaustive]
-    Io { action: &'static str, file: String, error: io::Error },
+    Io {
+        /// What was tried, such as `read`.
+        action: &'static str,
+        /// The file's path or URL.
+        file: String,
+        /// The backend's own error.
+        error: io::Error,
+    },
 
     /// Stored bytes are not what was written.
     #[error("{file} is damaged at byte {offset}: {problem}; run `pipbag repair`")]
     #[non_exhaustive]
-    Damaged { file: String, offset: u64, problem: String },
+    Damaged {
+        /// The file's path or URL.
+        file: String,
+        /// Where the damaged part starts.
+        offset: u64,
+        /// What is wrong there.
+        problem: String,
+    },
 
     /// There is no store, and the options forbid making one.
     #[error("there is no store at {location}")]
     #[non_exhaustive]
-    NoStore { location: String },
+    NoStore {
+        /// The store's path or URL.
+        location: String,
+    },
 
     /// The place holds something else, which was left untouched.
     #[error("{location} is not a pipbag store: {reason}; choose a new or empty folder")]
     #[non_exhaustive]
-    NotAStore { location: String, reason: String },
+    NotAStore {
+        /// The store's path or URL.
+        location: String,
+        /// What is there instead.
+        reason: String,
+    },
 
     /// A clone needs an empty place.
     #[error("{location} already holds a store; pull into it, or choose a new place")]
     #[non_exhaustive]
-    StoreExists { location: String },
+    StoreExists {
+        /// The store's path or URL.
+        location: String,
+    },
 
     /// A later release wrote the store.
     #[error("{file} has format version {version}, which needs a newer pipbag")]
     #[non_exhaustive]
-    NewerFormat { file: String, version: u16 },
+    NewerFormat {
+        /// The file's path or URL.
+        file: String,
+        /// Its format version.
+        version: u16,
+    },
 
     /// The store was opened with [`Options::read_only`](crate::Options::read_only).
     #[error("the store was opened for reading only")]
@@ -52,14 +81,22 @@ pub enum Error {
     /// A write or sync failed earlier, so the end of a file cannot be trusted.
     #[error("an earlier write failed ({cause}); open the store again to write")]
     #[non_exhaustive]
-    Poisoned { cause: String },
+    Poisoned {
+        /// The message of that failure.
+        cause: String,
+    },
 
     /// Another thread or process is writing.
     #[error(
         "another writer has kept {location} for {waited:?}; try again, or raise the lock timeout"
     )]
     #[non_exhaustive]
-    LockTimeout { location: String, waited: Duration },
+    LockTimeout {
+        /// The store's path or URL.
+        location: String,
+        /// The lock timeout.
+        waited: Duration,
+    },
 
     /// This thread would wait for itself.
     #[error("this thread already has an open transaction; commit or drop it first")]
@@ -79,12 +116,22 @@ pub enum Error {
     /// No table has this name.
     #[error("there is no table {name:?}{}", suggestion(.nearest))]
     #[non_exhaustive]
-    NoSuchTable { name: String, nearest: Option<String> },
+    NoSuchTable {
+        /// The name that was given.
+        name: String,
+        /// The most similar name, if one is close.
+        nearest: Option<String>,
+    },
 
     /// An insert met a record with its key.
     #[error("table {table:?} already has the key {key}; use `put` to replace the record")]
     #[non_exhaustive]
-    DuplicateKey { table: String, key: Value },
+    DuplicateKey {
+        /// The table's name.
+        table: String,
+        /// The key that is taken.
+        key: Value,
+    },
 
     /// A commit would give two records one value of a unique index.
     #[error(
@@ -92,42 +139,84 @@ pub enum Error {
          nothing was committed", .keys[0], .keys[1]
     )]
     #[non_exhaustive]
-    NotUnique { table: String, index: String, value: Box<Value>, keys: Box<[Value; 2]> },
+    NotUnique {
+        /// The table's name.
+        table: String,
+        /// The index's name.
+        index: String,
+        /// The value that both would have.
+        value: Box<Value>,
+        /// The keys of the two records.
+        keys: Box<[Value; 2]>,
+    },
 
     /// Something is past a stated limit.
     #[error("{what} takes {size} bytes, and the limit is {limit}")]
     #[non_exhaustive]
-    TooLarge { what: String, size: usize, limit: usize },
+    TooLarge {
+        /// What is too large.
+        what: String,
+        /// Its size in bytes.
+        size: usize,
+        /// The most bytes that it may have.
+        limit: usize,
+    },
 
     /// The text names no commit.
     #[error("{revision:?} is not a branch, tag, commit or time in this store{}", suggestion(.nearest))]
     #[non_exhaustive]
-    UnknownRevision { revision: String, nearest: Option<String> },
+    UnknownRevision {
+        /// The revision that was given.
+        revision: String,
+        /// The most similar name, if one is close.
+        nearest: Option<String>,
+    },
 
     /// Several commits start with these digits.
     #[error("several commits start with {prefix}; give more digits")]
     #[non_exhaustive]
-    AmbiguousRevision { prefix: String },
+    AmbiguousRevision {
+        /// The digits that were given.
+        prefix: String,
+    },
 
     /// No branch has this name.
     #[error("there is no branch {name:?}{}", suggestion(.nearest))]
     #[non_exhaustive]
-    NoSuchBranch { name: String, nearest: Option<String> },
+    NoSuchBranch {
+        /// The name that was given.
+        name: String,
+        /// The most similar name, if one is close.
+        nearest: Option<String>,
+    },
 
     /// No tag has this name.
     #[error("there is no tag {name:?}{}", suggestion(.nearest))]
     #[non_exhaustive]
-    NoSuchTag { name: String, nearest: Option<String> },
+    NoSuchTag {
+        /// The name that was given.
+        name: String,
+        /// The most similar name, if one is close.
+        nearest: Option<String>,
+    },
 
     /// A branch or tag has this name already.
     #[error("a branch or tag is already called {name:?}; delete it, or choose another name")]
     #[non_exhaustive]
-    NameTaken { name: String },
+    NameTaken {
+        /// The name that was given.
+        name: String,
+    },
 
     /// A name or message cannot be used.
     #[error("cannot use {text:?}: {reason}")]
     #[non_exhaustive]
-    InvalidText { text: String, reason: &'static str },
+    InvalidText {
+        /// The text that was given.
+        text: String,
+        /// The rule that it breaks.
+        reason: &'static str,
+    },
 
     /// A merge, pull or revert needs decisions. The branch is unchanged.
     #[error("{}", crate::conflict::summary(.0))]
@@ -136,17 +225,30 @@ pub enum Error {
     /// The operation needs commits that pruning has removed.
     #[error("{needed} has been pruned; use a clone that still has it, or clone the store afresh")]
     #[non_exhaustive]
-    Pruned { needed: String },
+    Pruned {
+        /// What is gone, in words.
+        needed: String,
+    },
 
     /// Two stores do not descend from one root.
     #[error("{ours} and {theirs} have no common root; only clones of one store can be synced")]
     #[non_exhaustive]
-    Unrelated { ours: String, theirs: String },
+    Unrelated {
+        /// The path or URL of one store.
+        ours: String,
+        /// That of the other.
+        theirs: String,
+    },
 
     /// A push would lose the other side's commits.
     #[error("branch {branch:?} of {location} has commits that this store lacks; pull first")]
     #[non_exhaustive]
-    Diverged { branch: String, location: String },
+    Diverged {
+        /// The branch's name.
+        branch: String,
+        /// The path or URL of the other store.
+        location: String,
+    },
 
     /// A standalone `.bag` file could not be read or written.
     #[error(transparent)]

@@ -65,7 +65,8 @@ pub struct Revert {
 impl Revert {
     pub fn run(self, session: &Session, out: &mut Output) -> Result<()> {
         let store = session.open_writable()?;
-        let (target, head) = (store.find_commit(self.revision.as_str())?.id, store.read()?.commit_id());
+        let (target, head) =
+            (store.find_commit(self.revision.as_str())?.id, store.read()?.commit_id());
         let commit =
             progress::during("Reverting", || store.revert_with(target, self.preference.resolver()))
                 .map_err(|error| conflicts::report(error, out))?;

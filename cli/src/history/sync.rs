@@ -62,7 +62,7 @@ impl Push {
         };
         let other = session.open_at(&self.other, session.options()).map_err(hint)?;
         let transfer = progress::during("Pushing", || store.push(&other))?;
-        print("Pushed", transfer, store.branch_name(), out)
+        print("Pushed", &transfer, store.branch_name(), out)
     }
 }
 
@@ -94,11 +94,11 @@ impl Pull {
         let pull = || store.pull_with(&other, self.preference.resolver());
         let transfer =
             progress::during("Pulling", pull).map_err(|error| conflicts::report(error, out))?;
-        print("Pulled", transfer, store.branch_name(), out)
+        print("Pulled", &transfer, store.branch_name(), out)
     }
 }
 
-fn print(verb: &str, transfer: Transfer, branch: &str, out: &mut Output) -> Result<()> {
+fn print(verb: &str, transfer: &Transfer, branch: &str, out: &mut Output) -> Result<()> {
     let (mut object, sentence) = merge::describe(transfer.merge, branch);
     object["commits"] = transfer.commits.into();
     let sentence = format!("{verb} {}. {sentence}", text::count(transfer.commits, "commit"));

@@ -43,7 +43,6 @@ fn each_graph(file: impl Read, mut visit: impl FnMut(Summary) -> Result<()>) -> 
     for record in Reader::new(file) {
         match record? {
             Record::Header(next) => (version, groups) = (next, Vec::new()),
-            Record::Document(_) => {}
             Record::BeginGroup(group) => groups.push(format!("{}/", group.label())),
             Record::EndGroup => _ = groups.pop(),
             Record::Graph(title, graph) => {
@@ -53,6 +52,7 @@ fn each_graph(file: impl Read, mut visit: impl FnMut(Summary) -> Result<()>) -> 
                 visit(Summary { version, index, title, nodes, edges, blocks })?;
                 index += 1;
             }
+            _ => {}
         }
     }
     if index == 0 {

@@ -10,7 +10,7 @@ pub fn key(schema: &Schema, word: &str) -> Value {
 
 /// A word as a value of the index.
 pub fn term(index: &IndexDef, word: &str) -> Value {
-    value(word, index.text_prefix().is_some_and(<[u8]>::is_empty))
+    value(word, index.is_text())
 }
 
 /// Plain text is always taken as typed. For other types, JSON spells what a bare word cannot.

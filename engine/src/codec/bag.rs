@@ -8,8 +8,8 @@ use crate::schema::{Result, TypeBuilder, TypeRef};
 
 /// A type that can be stored: in a record, or in a [standalone file](crate::bag).
 ///
-/// Derive it. For a field whose type cannot derive it, write a [`Codec`](super::Codec). An
-/// implementation by hand forwards every method to a type that has one.
+/// Derive it: it cannot be implemented by hand. For a field whose type cannot derive it, write a
+/// [`Codec`](super::Codec).
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be stored",
     label = "this does not implement `Bag`",
@@ -28,13 +28,16 @@ pub trait Bag: Sized {
     fn describe(types: &mut TypeBuilder) -> Result<TypeRef>;
 
     /// Writes a value of the described type.
+    #[doc(hidden)]
     fn encode_to(&self, out: &mut Encoder) -> Result<()>;
 
     /// Reads what [`encode_to`](Self::encode_to) wrote.
+    #[doc(hidden)]
     fn decode_from(input: &mut Decoder<'_>) -> Result<Self>;
 
     /// Passes over a value to find its `Rc`, `Arc` and `Weak` pointers. The default suits types
     /// that hold none.
+    #[doc(hidden)]
     fn scan(input: &mut Decoder<'_>) -> Result<()> {
         Self::decode_from(input).map(drop)
     }
@@ -108,6 +111,8 @@ pub(super) const fn is_byte<T: Bag>() -> bool {
 }
 
 /// What a `Box`, `Rc`, `Arc` or `Cow` may hold: any [`Bag`], a slice of them, `str` or `Path`.
+///
+/// Only this crate implements it.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be stored",
     label = "this does not implement `Bag`",
@@ -119,6 +124,7 @@ pub trait Contents {
     type Owned: Bag;
 
     /// Writes what [`Bag::encode_to`] writes for the owned value.
+    #[doc(hidden)]
     fn encode_contents(&self, out: &mut Encoder) -> Result<()>;
 }
 

@@ -30,13 +30,16 @@ pub mod support;
 
 pub use bag::{Bag, Contents};
 pub use custom::Codec;
-pub use decoder::{Decoder, decode};
-pub use encoder::{Encoder, encode};
+pub use decoder::decode;
+pub use encoder::encode;
 pub use id::{Id, ParseIdError};
 #[cfg(feature = "serde")]
 pub use impls::serde::{JsonText, Serde};
-pub use keys::{AsKey, ByteRange, Key, KeyPrefix, KeyRange, TextKey, decode_key};
+pub use keys::{AsKey, Key, KeyPrefix, KeyRange, TextKey, decode_key};
 pub use record::Record;
+// Only the hidden methods of the traits mention these.
+#[doc(hidden)]
+pub use {decoder::Decoder, encoder::Encoder, keys::ByteRange};
 
 pub(crate) mod exports {
     pub use pipbag_derive::{Bag, Record};

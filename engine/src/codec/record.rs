@@ -3,7 +3,9 @@
 use super::{Bag, Key};
 use crate::schema::{Result, Schema};
 
-/// A type that has a table in a store, with a key and indexes. Derive it.
+/// A type that has a table in a store, with a key and indexes.
+///
+/// Derive it: it cannot be implemented by hand.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a record",
     label = "this has no table",
@@ -17,5 +19,6 @@ pub trait Record: Bag + 'static {
     fn schema() -> Result<&'static Schema>;
 
     /// Appends the key bytes of this record.
+    #[doc(hidden)]
     fn write_key(&self, out: &mut Vec<u8>);
 }

@@ -17,6 +17,7 @@ pub enum Error {
     Store(#[from] crate::Error),
     /// This revision has no dump of that name.
     #[error("there is no dump named {name:?}{}", suggest(nearest.as_deref()))]
+    #[non_exhaustive]
     NoSuchDump {
         /// The name asked for.
         name: String,
@@ -25,6 +26,7 @@ pub enum Error {
     },
     /// The dump has fewer graphs.
     #[error("{dump:?} has no graph {index}: it has {graphs}, numbered from 0")]
+    #[non_exhaustive]
     NoSuchGraph {
         /// The dump's name.
         dump: String,
@@ -35,6 +37,7 @@ pub enum Error {
     },
     /// The dump has fewer groups.
     #[error("{dump:?} has no group {number}: it has {groups}, numbered from 0")]
+    #[non_exhaustive]
     NoSuchGroup {
         /// The dump's name.
         dump: String,
@@ -51,6 +54,7 @@ pub enum Error {
         "part {part} of {dump:?} is missing, or was not written by this version's import; \
          use an earlier revision, or remove the dump from the table graph_dumps and import it again"
     )]
+    #[non_exhaustive]
     Corrupt {
         /// The dump's name.
         dump: String,
@@ -110,6 +114,7 @@ impl fmt::Display for Problem {
 pub enum ProblemKind {
     /// The dump is damaged. All that comes before the damage is kept.
     #[error("cut short after {graphs} complete graph{}: {damage}", if *graphs == 1 { "" } else { "s" })]
+    #[non_exhaustive]
     CutShort {
         /// Where and why reading stopped.
         damage: Damage,
@@ -127,6 +132,7 @@ pub enum ProblemKind {
         "left out, because {first} is also named {name:?}; import their common folder, \
          or each with a prefix of its own"
     )]
+    #[non_exhaustive]
     NameClash {
         /// The name that both would have.
         name: String,
@@ -135,12 +141,14 @@ pub enum ProblemKind {
     },
     /// The dump's name is empty or too long.
     #[error("a dump's name must have 1 to {limit} bytes")]
+    #[non_exhaustive]
     BadName {
         /// The most bytes in a name.
         limit: usize,
     },
     /// One record is too large for the store even when compressed.
     #[error("one of its records takes more than {limit} bytes when compressed")]
+    #[non_exhaustive]
     TooLarge {
         /// The most bytes in a part.
         limit: usize,

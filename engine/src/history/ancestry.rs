@@ -1,6 +1,7 @@
 //! Walks the graph of commits. A commit's number exceeds its parents', which gives the order.
 
 use std::collections::BTreeMap;
+use std::iter::FusedIterator;
 use std::sync::Arc;
 
 use foldhash::HashSet;
@@ -21,6 +22,7 @@ fn mark<'a, T: Default>(frontier: &'a mut Frontier<T>, commit: &Arc<CommitInfo>)
 
 /// Commits and their ancestors, each before its parents. Made by [`Store::log`](crate::Store::log).
 #[derive(Debug)]
+#[must_use]
 pub struct Log {
     ledger: Arc<Ledger>,
     frontier: Frontier<()>,
@@ -53,6 +55,8 @@ impl Iterator for Log {
         self.advance().inspect_err(|_| self.frontier.clear()).transpose()
     }
 }
+
+impl FusedIterator for Log {}
 
 /// The commits that `heads` lead to without passing one that `is_excluded`, parents first.
 pub(crate) fn reachable(

@@ -14,8 +14,13 @@ use crate::pippin::{ParseSumError, Sum};
 pub struct CommitId(pub(crate) Sum);
 
 impl CommitId {
+    /// The id with these bytes.
+    pub const fn from_bytes(bytes: [u8; 32]) -> Self {
+        Self(Sum::from_bytes(bytes))
+    }
+
     /// The bytes of the sum.
-    pub fn as_bytes(&self) -> &[u8; 32] {
+    pub const fn as_bytes(&self) -> &[u8; 32] {
         self.0.as_bytes()
     }
 }
@@ -41,7 +46,7 @@ impl FromStr for CommitId {
 }
 
 /// One step in a store's history.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Commit {
     /// Its name.

@@ -26,10 +26,10 @@ const MIN_PREFIX: usize = 4;
 /// | `draft@2026-03-01` | the same on another branch |
 /// | `main~3` | three first parents back |
 /// | `main^2` | the second parent of a merge |
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Revision(Form);
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 enum Form {
     Id(CommitId),
     Text(String),

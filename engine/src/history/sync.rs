@@ -10,7 +10,7 @@ use crate::pippin::{self, Sum};
 use crate::state::{Delta, Replay};
 
 /// What a push or pull did.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Transfer {
     /// How many commits the receiving store lacked.

@@ -26,9 +26,12 @@ pub(super) struct Page {
 }
 
 /// An index of the table of `R`: an [`Index`](super::Index) or a [`Column`](super::Column).
+///
+/// Only this crate implements it.
 #[diagnostic::on_unimplemented(message = "`{Self}` is not an index of `{R}`")]
 pub trait IndexOf<R> {
     /// The index's name in the schema.
+    #[doc(hidden)]
     fn index_name(&self) -> &str;
 }
 

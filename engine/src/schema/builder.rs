@@ -60,7 +60,7 @@ impl TypeBuilder {
     }
 
     /// Describes a Rust type once, however often it occurs, in itself too.
-    pub fn define(
+    pub(crate) fn define(
         &mut self,
         identity: TypeId,
         describe: impl FnOnce(&mut Self) -> Result<TypeRef>,

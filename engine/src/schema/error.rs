@@ -31,6 +31,7 @@ pub enum ErrorKind {
     Invalid(String),
     /// A value is not of the type that the schema gives it.
     #[error("expected {expected}, found {found}")]
+    #[non_exhaustive]
     Mismatch {
         /// The type in the schema.
         expected: String,
@@ -42,6 +43,7 @@ pub enum ErrorKind {
     Missing(String),
     /// A value names a field or variant that its type lacks.
     #[error("{name:?} is not one of {}", .known.join(", "))]
+    #[non_exhaustive]
     UnknownName {
         /// The name given.
         name: String,
@@ -59,6 +61,7 @@ pub enum ErrorKind {
         "stored as {stored}, which cannot be read as {wanted}; \
          convert the table with `Transaction::migrate`"
     )]
+    #[non_exhaustive]
     Incompatible {
         /// The type that was written.
         stored: String,
@@ -70,6 +73,7 @@ pub enum ErrorKind {
         "the key is stored as {stored}, which does not sort and encode like {wanted}; \
          convert the table with `Transaction::migrate`"
     )]
+    #[non_exhaustive]
     KeyChanged {
         /// The key that was written.
         stored: String,
@@ -87,6 +91,7 @@ pub enum ErrorKind {
         "holds the variant {variant:?}, which {wanted} lacks; add it, name it in an alias, \
          or convert the table with `Transaction::migrate`"
     )]
+    #[non_exhaustive]
     UnknownVariant {
         /// The stored variant.
         variant: String,

@@ -65,6 +65,7 @@ impl IndexDef {
     /// A hash of the name and of all that decides the terms. Changing other fields, renaming types
     /// and widening integers without a default leave it as it is. Zero until the index is part of
     /// a schema.
+    #[doc(hidden)]
     pub fn id(&self) -> u64 {
         self.id
     }
@@ -84,8 +85,14 @@ impl IndexDef {
         self.folds_case
     }
 
+    /// Whether the indexed values are text, and not `Option`s of it. False until the index is part
+    /// of a schema.
+    pub fn is_text(&self) -> bool {
+        self.text_prefix().is_some_and(<[u8]>::is_empty)
+    }
+
     /// For an index of text, the bytes that precede the raw UTF-8 in a term.
-    pub fn text_prefix(&self) -> Option<&[u8]> {
+    pub(crate) fn text_prefix(&self) -> Option<&[u8]> {
         self.text_prefix.as_deref()
     }
 

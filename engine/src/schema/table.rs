@@ -76,7 +76,7 @@ impl Schema {
     }
 
     /// A hash of the stored form; never zero.
-    pub fn id(&self) -> u32 {
+    pub(crate) fn id(&self) -> u32 {
         self.0.id
     }
 
@@ -86,7 +86,7 @@ impl Schema {
     }
 
     /// The table's id: the start of the SHA-256 of its name, and never zero.
-    pub fn table_id(&self) -> u32 {
+    pub(crate) fn table_id(&self) -> u32 {
         self.0.table_id
     }
 
@@ -108,7 +108,7 @@ impl Schema {
         &self.0.key_fields
     }
 
-    /// Whether key bytes are raw UTF-8.
+    /// Whether the key is text, and not an `Option` of it.
     pub fn key_is_text(&self) -> bool {
         self.0.key_is_text
     }

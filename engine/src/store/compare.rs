@@ -1,5 +1,7 @@
 //! How records differ between revisions.
 
+use std::iter::FusedIterator;
+
 use super::{Store, decode};
 use crate::codec::{AsKey, Record};
 use crate::error::Result;
@@ -32,6 +34,8 @@ impl<T> Iterator for Diff<T> {
     }
 }
 
+impl<T> FusedIterator for Diff<T> {}
+
 /// The commits that changed one record, the newest first. Made by [`Store::history`].
 #[derive(Debug)]
 #[must_use]
@@ -44,6 +48,8 @@ impl<T> Iterator for History<T> {
         Some(self.0.next()?.and_then(|(commit, change)| Ok((commit, change.try_map(self.1)?))))
     }
 }
+
+impl<T> FusedIterator for History<T> {}
 
 impl Store {
     /// How the records of one table differ between two revisions.

@@ -14,7 +14,7 @@ use crate::log::{Name, RefKind};
 use crate::upkeep::{self, Repair, Verification};
 
 /// What compacting or pruning did.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Compaction {
     /// The size of the files that were in use before.

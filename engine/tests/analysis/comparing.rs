@@ -126,5 +126,5 @@ fn builds_can_lie_side_by_side() {
 fn comparing_nothing_is_an_error() {
     let (old, new) = (archive([("a", compiled("1:m()", 1))]), of_sample(Sample::Baseline));
     let outcome = Compare::new().between(&old, &new);
-    assert!(matches!(outcome, Err(Error::NothingInCommon { old: 1, new: 2 })), "{outcome:?}");
+    assert!(matches!(outcome, Err(Error::NothingInCommon { old: 1, new: 2, .. })), "{outcome:?}");
 }

@@ -38,7 +38,10 @@ fn a_summary_counts_classes_and_features() {
     let summary = Summary::of(&sum);
     assert_eq!(summary.classes[0], ("FrameState", 4));
     assert_eq!(summary.classes.iter().map(|(_, count)| count).sum::<usize>(), sum.nodes.len());
-    assert_eq!(summary.features.named().map(|(_, count)| count), [1, 1, 2, 0, 1, 0]);
+    assert_eq!(
+        Vec::from_iter(summary.features.named().map(|(_, count)| count)),
+        [1, 1, 2, 0, 1, 0]
+    );
 
     let optimized = sample(SUM_SCHEDULED);
     let summary = Summary::of(&optimized);

@@ -23,7 +23,7 @@ fn workload(disk: &SimulatedDisk) -> io::Result<()> {
 fn every_failure_reaches_the_caller() {
     let sound = SimulatedDisk::new(0);
     workload(&sound).unwrap();
-    for operation in Operation::ALL {
+    for &operation in Operation::ALL {
         let calls = sound.count(operation);
         assert!(calls >= 4, "{calls} of {operation:?}");
         for after in 0..=calls {

@@ -17,7 +17,6 @@ fn every_dump_reads_to_its_expected_rows() {
         for record in Reader::open(corpus::path(file)).unwrap() {
             match record {
                 Ok(Record::Header(_)) => path.clear(),
-                Ok(Record::Document(_)) => {}
                 Ok(Record::BeginGroup(group)) => path.push(format!("{}/", group.label())),
                 Ok(Record::EndGroup) => _ = path.pop(),
                 Ok(Record::Graph(title, graph)) => rows.push(Row {
@@ -26,6 +25,7 @@ fn every_dump_reads_to_its_expected_rows() {
                     blocks: graph.blocks.len() as u64,
                     title: corpus::escape(&format!("{}{title}", path.concat())),
                 }),
+                Ok(_) => {}
                 Err(error) => assert_eq!(file, corpus::TRUNCATED, "{error}"),
             }
         }

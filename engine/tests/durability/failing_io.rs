@@ -13,7 +13,7 @@ use crate::session::{FOLDER, Session, Timeline, inspect};
 fn faults(scenario: &Scenario) -> Checked<Vec<Fault>> {
     let (disk, mut faults) = (SimulatedDisk::new(0), Vec::new());
     Session::on_empty(&disk, &scenario.options).run(&scenario.steps)?;
-    for kind in Operation::ALL {
+    for &kind in Operation::ALL {
         let calls = 0..disk.count(kind);
         faults.extend(calls.flat_map(|n| [Fault::Once(kind, n), Fault::ForGood(kind, n)]));
     }

@@ -80,7 +80,7 @@ fn writes_known_bytes() {
     assert_eq!([0, 1, 2, 3].map(|index| eager.offset(index).unwrap()), [8, 16, 32, 64]);
     assert_eq!([0, 1, 2, 3].map(|index| lazy.offset(index).unwrap()), [8, 16, 32, 64]);
     assert_eq!((eager.root().unwrap(), lazy.root().unwrap()), (3, 3));
-    assert!(matches!(eager.atom(4), Err(Error::NoSuchAtom { index: 4, count: 4 })));
+    assert!(matches!(eager.atom(4), Err(Error::NoSuchAtom { index: 4, count: 4, .. })));
 }
 
 #[test]
@@ -107,13 +107,13 @@ fn huge_weak_index_is_not_written_as_a_strong_one() {
 #[test]
 fn appending_is_refused_when_it_could_revive_an_empty_reference() {
     let refusal = Writer::reopen(Cursor::new(file_of(&[0, !8, !2])));
-    assert!(matches!(refusal, Err(Error::DanglingWeakRef { cell: 1, target: 2 })));
+    assert!(matches!(refusal, Err(Error::DanglingWeakRef { cell: 1, target: 2, .. })));
 }
 
 #[test]
 fn appending_is_refused_after_a_torn_atom() {
     let refusal = Writer::reopen(Cursor::new(file_of(&[0, 9, 1])));
-    assert!(matches!(refusal, Err(Error::Truncated { offset: 16, needed: 24, available: 16 })));
+    assert!(matches!(refusal, Err(Error::Truncated { offset: 16, needed: 24, available: 16, .. })));
 }
 
 #[test]
@@ -135,14 +135,14 @@ fn writer_stops_after_a_failed_write() {
 fn each_fault_has_its_error() {
     assert!(matches!(read(b""), Err(Error::NotABag)));
     assert!(matches!(read(b"GIF89a.."), Err(Error::NotABag)));
-    assert!(matches!(read(b".bag\x02\0\0\0"), Err(Error::UnsupportedVersion { found: 2 })));
+    assert!(matches!(read(b".bag\x02\0\0\0"), Err(Error::UnsupportedVersion { found: 2, .. })));
     assert!(matches!(Reader::new(MAGIC).unwrap().root(), Err(Error::NoRoot)));
-    assert!(matches!(read(&file_of(&[!7, 0])), Err(Error::RaggedCell { offset: 8, size: 7 })));
-    assert!(matches!(read(&file_of(&[1, 0x100])), Err(Error::BadPadding { offset: 8 })));
+    assert!(matches!(read(&file_of(&[!7, 0])), Err(Error::RaggedCell { offset: 8, size: 7, .. })));
+    assert!(matches!(read(&file_of(&[1, 0x100])), Err(Error::BadPadding { offset: 8, .. })));
     assert!(matches!(read(&file_of(&[i64::MAX])), Err(Error::Truncated { offset: 8, .. })));
     assert!(matches!(read(&file_of(&[i64::MIN + 7])), Err(Error::Truncated { offset: 8, .. })));
     let owns_itself = read(&file_of(&[0, !8, 1]));
-    assert!(matches!(owns_itself, Err(Error::StrongForwardRef { offset: 16, target: 1 })));
+    assert!(matches!(owns_itself, Err(Error::StrongForwardRef { offset: 16, target: 1, .. })));
 }
 
 #[test]
@@ -207,7 +207,7 @@ fn graph_is_written_leaves_first_with_shared_atoms_once() {
 fn graph_with_a_strong_cycle_or_a_missing_atom_is_refused() {
     let owner_of = |index| Atom::Cell(vec![Ref::Strong(index)]);
     let graph = graph_of([owner_of(1), owner_of(2), owner_of(1), owner_of(9)]);
-    assert!(matches!(write(&graph, 0), Err(Error::StrongCycle { cell: 1 })));
+    assert!(matches!(write(&graph, 0), Err(Error::StrongCycle { cell: 1, .. })));
     assert!(matches!(write(&graph, 3), Err(Error::NoSuchAtom { index: 9, .. })));
     assert!(matches!(write(&graph, 4), Err(Error::NoSuchAtom { index: 4, .. })));
 }

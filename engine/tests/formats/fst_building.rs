@@ -57,7 +57,9 @@ fn a_refused_key_leaves_the_builder_as_it_was() {
     builder.insert(b"", 0).unwrap();
     assert!(matches!(builder.insert(b"", 9), Err(Error::DuplicateKey { .. })));
     builder.insert(b"bb", 1).unwrap();
-    assert!(matches!(builder.insert(b"bb", 0), Err(Error::DuplicateKey { key }) if key == b"bb"));
+    assert!(
+        matches!(builder.insert(b"bb", 0), Err(Error::DuplicateKey { key, .. }) if key == b"bb")
+    );
     for key in [&b""[..], b"b", b"ba", b"azz"] {
         assert!(matches!(builder.insert(key, 0), Err(Error::OutOfOrder { .. })));
     }

@@ -27,7 +27,7 @@ fn every_truncation_is_refused_on_opening() {
 #[test]
 fn other_versions_are_named() {
     let newer = fst::Map::from_iter([("a", 1)]).unwrap().into_fst().into_inner();
-    assert!(matches!(Fst::new(newer), Err(Error::UnsupportedVersion { found: 3 })));
+    assert!(matches!(Fst::new(newer), Err(Error::UnsupportedVersion { found: 3, .. })));
 }
 
 #[test]
@@ -71,8 +71,8 @@ fn each_broken_rule_is_named_with_its_offset() {
     ];
     for (states, offset, damage) in cases {
         let error = Fst::new(fst_file(&unhex(states), 9)).unwrap().stream().into_vec().unwrap_err();
-        let expected = Error::Damaged { offset, damage };
-        assert_eq!(error.to_string(), expected.to_string(), "{states}");
+        let Error::Damaged { offset: at, damage: found, .. } = error else { panic!("{error}") };
+        assert_eq!((at, found), (offset, damage), "{states}");
     }
 }
 
@@ -83,7 +83,7 @@ fn a_file_with_more_paths_than_keys_does_not_hang_a_search() {
     let fst = Fst::new(fst_file(&states, 1_000)).unwrap();
     for pattern in ["[ab]*", "[ab]*c", "[ab]{90}c"] {
         let found = fst.search(Regex::new(pattern).unwrap()).into_vec();
-        assert!(matches!(found, Err(Error::TooManyKeys { declared: 1_000 })));
+        assert!(matches!(found, Err(Error::TooManyKeys { declared: 1_000, .. })));
     }
 }
 

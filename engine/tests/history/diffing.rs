@@ -53,7 +53,10 @@ fn a_revert_keeps_later_changes() {
 
     let revert = store.revert(mistake).unwrap();
     assert_eq!(records::<Item>(&store), [item(1, 0, 8), item(2, 0, 0), item(4, 0, 0)]);
-    assert_eq!(store.find_commit(revert).unwrap().message, format!("Revert {mistake:.12}: A mistake"));
+    assert_eq!(
+        store.find_commit(revert).unwrap().message,
+        format!("Revert {mistake:.12}: A mistake")
+    );
     assert_eq!(store.revert(mistake).unwrap(), revert);
 }
 

@@ -94,7 +94,7 @@ fn one_record_has_a_history() {
             (added, Change::Added(old))
         ]
     );
-    assert_eq!(all(store.history_untyped("Item", &"1".into())).len(), 3);
+    assert_eq!(all(store.history_untyped("Item", "1")).len(), 3);
     assert!(all(store.history::<Item>(7)).is_empty());
 }
 

@@ -24,7 +24,7 @@ fn a_cut_log_reads_only_when_cut_between_commits() {
     for len in 0..=log.len() {
         match (read_log(&log[..len]), boundaries.iter().position(|&end| end == len)) {
             (Ok(commits), Some(count)) => assert_eq!(commits.len(), count),
-            (Err(Error::Truncated { offset }), None) => assert!(offset <= len as u64),
+            (Err(Error::Truncated { offset, .. }), None) => assert!(offset <= len as u64),
             (outcome, _) => panic!("cut at {len}: {outcome:?}"),
         }
     }

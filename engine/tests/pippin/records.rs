@@ -94,9 +94,9 @@ fn writers_refuse_what_the_format_cannot_hold() {
     assert!(matches!(begin(&long, &[sum], 0), Err(Error::TooLong { limit: 2040, .. })));
 
     let extra = begin(&meta, &[sum], 0).unwrap().delete(1);
-    assert!(matches!(extra, Err(Error::WrongCount { promised: 0, given: 1 })));
+    assert!(matches!(extra, Err(Error::WrongCount { promised: 0, given: 1, .. })));
     let short = SnapshotWriter::begin(Vec::new(), &meta, &[], 2).unwrap().finish(sum);
-    assert!(matches!(short, Err(Error::WrongCount { promised: 2, given: 0 })));
+    assert!(matches!(short, Err(Error::WrongCount { promised: 2, given: 0, .. })));
 }
 
 #[test]
@@ -121,7 +121,7 @@ fn a_snapshot_may_list_moves_only_if_there_are_none() {
         Snapshot::read(SnapshotReader::begin(&bytes[..], Version::LATEST, 0, u64::MAX)?)
     };
     assert_eq!(read(0).unwrap(), snapshot);
-    assert!(matches!(read(1), Err(Error::ElementMoves { offset: 48 })));
+    assert!(matches!(read(1), Err(Error::ElementMoves { offset: 48, .. })));
 }
 
 fn any_commit() -> impl Strategy<Value = Commit> {

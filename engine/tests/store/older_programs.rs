@@ -65,7 +65,7 @@ fn tools_still_see_those_fields_afterwards() {
         put(&store, &[new(1, 'a', &[], Some(99))]);
         put(&store, &[old(2, 'b', "")]);
         let table = store.read().unwrap().table("things").unwrap();
-        let row = table.get(&1.into()).unwrap().unwrap();
+        let row = table.get(1).unwrap().unwrap();
         assert_eq!(row.value().unwrap().get("serial"), Some(&99.into()));
         // A type that the table has never seen may just as well be the newer, which removed the field.
         assert_eq!(table.schema().index("serial").is_some(), wrote_first);

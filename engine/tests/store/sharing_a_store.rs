@@ -54,3 +54,18 @@ fn results_outlive_their_view_and_store_and_move_to_a_thread() {
         [Counter { name: 'a', value: 1 }]
     );
 }
+
+/// Losing one of these would break programs, and takes no more than a new private field.
+const _: () = {
+    const fn is_shared<T: Send + Sync + 'static>() {}
+    is_shared::<(Store, pipbag::Options, pipbag::View, pipbag::Table, pipbag::Row)>();
+    is_shared::<(pipbag::Error, pipbag::Query<Counter>, pipbag::Watcher, pipbag::Log)>();
+    is_shared::<(pipbag::Range<Counter>, pipbag::Records<Counter>, pipbag::Distinct<u32>)>();
+    is_shared::<(pipbag::Diff<Counter>, pipbag::History<Counter>, pipbag::Transaction)>();
+    #[cfg(feature = "graphs")]
+    {
+        const fn is_sent<T: Send>() {}
+        is_shared::<(pipbag::graphs::Archive, pipbag::graphs::Graphs, pipbag::graphs::Error)>();
+        is_sent::<pipbag::graphs::Import<'static>>();
+    }
+};

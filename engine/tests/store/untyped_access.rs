@@ -88,7 +88,7 @@ fn values_are_written_as_the_rust_type_would_write_them() {
     let book = Value::record(fields.into_iter().chain([("tags", Value::List(vec![]))]));
     let mut tx = store.write().unwrap();
     tx.put_untyped("Book", &book).unwrap();
-    assert!(tx.remove_untyped("Book", &"1".into()).unwrap());
+    assert!(tx.remove_untyped("Book", "1").unwrap());
     tx.commit("Edit without the type").unwrap();
     assert_eq!(current::<Book>(&store), [1, 4].map(|at| books().remove(at)));
 }

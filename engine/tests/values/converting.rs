@@ -90,8 +90,9 @@ fn variants_are_matched_by_name() {
     }
     assert_eq!(convert(&[Two::Red, Two::Grey(1)]), Ok([Three::Red, Three::Gray(1)]));
     assert_eq!(convert(&Three::Gray(1)), Ok(Two::Grey(1)));
-    let unknown = ErrorKind::UnknownVariant { variant: "Blue".into(), wanted: "Two".into() };
-    assert_eq!(convert::<_, Two>(&Three::Blue).unwrap_err().kind(), &unknown);
+    let error = convert::<_, Two>(&Three::Blue).unwrap_err();
+    let ErrorKind::UnknownVariant { variant, wanted, .. } = error.kind() else { panic!("{error}") };
+    assert_eq!([variant, wanted], ["Blue", "Two"]);
     assert!(conversion::<Two, Three>().unwrap().is_total());
     assert!(!conversion::<Three, Two>().unwrap().is_total());
 }
@@ -139,8 +140,11 @@ fn other_changes_name_the_table_the_field_and_both_types() {
 #[test]
 fn a_key_may_widen_but_not_move() {
     from_stored::<WiderKey>().unwrap();
-    let changed =
-        |wanted: &str| ErrorKind::KeyChanged { stored: "(id: u32)".into(), wanted: wanted.into() };
-    assert_eq!(from_stored::<OtherKey>().unwrap_err().kind(), &changed("(rank: u32)"));
-    assert_eq!(from_stored::<LongerKey>().unwrap_err().kind(), &changed("(id: u32, rank: u32)"));
+    for (error, key) in [
+        (from_stored::<OtherKey>().unwrap_err(), "(rank: u32)"),
+        (from_stored::<LongerKey>().unwrap_err(), "(id: u32, rank: u32)"),
+    ] {
+        let ErrorKind::KeyChanged { stored, wanted, .. } = error.kind() else { panic!("{error}") };
+        assert_eq!([stored, wanted], ["(id: u32)", key]);
+    }
 }

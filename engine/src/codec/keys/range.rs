@@ -69,15 +69,19 @@ impl ByteRange {
 /// [`AsKey<K>`](AsKey).
 ///
 /// If `K` is an `Option` and the bounds are bare values, the range never holds `None`.
+///
+/// Only this crate implements it.
 #[diagnostic::on_unimplemented(
     message = "expected a range of `{K}`, found `{Self}`",
     label = "write a range such as `a..b`, `a..=b`, `a..` or `..`"
 )]
 pub trait KeyRange<K> {
     /// The key bytes of the lower and upper bound.
+    #[doc(hidden)]
     fn byte_bounds(&self) -> (Bound<Vec<u8>>, Bound<Vec<u8>>);
 
     /// The key bytes of the members.
+    #[doc(hidden)]
     fn byte_range(&self) -> ByteRange {
         let (start, end) = self.byte_bounds();
         ByteRange::between(start, end)
@@ -114,12 +118,15 @@ ranges!((Bound<T>, Bound<T>));
 
 /// The start of keys of type `K`: of text, of a byte string, the leading components of a path, or a
 /// tuple of the leading parts of a compound key.
+///
+/// Only this crate implements it.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a prefix of `{K}`",
     note = "the prefix of a compound key is a tuple of its leading parts, such as `(a,)`"
 )]
 pub trait KeyPrefix<K> {
     /// The key bytes of all keys that start so.
+    #[doc(hidden)]
     fn byte_range(&self) -> ByteRange;
 }
 

@@ -9,6 +9,8 @@ use crate::schema::key;
 
 /// A key that is text, perhaps inside newtypes and `Option`s, and so can be searched by prefix,
 /// regular expression and edit distance.
+///
+/// Only this crate and its derives implement it.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not text",
     label = "this needs a key or index of strings",

@@ -6,7 +6,7 @@ use crate::schema::{Result, key};
 /// A type that can be a key or be indexed.
 ///
 /// Keys sort as a derived `Ord` would sort them, and floats as [`f64::total_cmp`] does.
-/// `#[derive(Bag)]` makes a type a key if all its fields are keys.
+/// `#[derive(Bag)]` makes a type a key if all its fields are keys, and is the only way to.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be a key or be indexed",
     label = "this has no stored order",
@@ -21,6 +21,8 @@ pub trait Key: Bag + AsKey<Self> {
 
 /// A value that names a key of type `K`: the key itself, a reference to it, a `&str` for a `String`,
 /// a slice for a `Vec`, a bare value for its `Some`, or a tuple of such values.
+///
+/// Only this crate and its derives implement it.
 #[diagnostic::on_unimplemented(
     message = "expected `{K}` for this key or index, found `{Self}`",
     label = "this is of another type"
@@ -31,9 +33,10 @@ pub trait AsKey<K> {
     const LEAST: &'static [u8] = &[];
 
     /// Appends the bytes of one part of a key. `last` says that no part follows.
+    #[doc(hidden)]
     fn write_part(&self, out: &mut Vec<u8>, last: bool);
 
-    /// Appends the bytes of a whole key.
+    /// Appends the bytes of a whole key, which [`decode_key`] reads.
     #[inline]
     fn write_key(&self, out: &mut Vec<u8>) {
         self.write_part(out, true);

@@ -14,6 +14,7 @@ pub enum Error {
 
     /// The file has a version other than 1.
     #[error("unsupported .bag version {found}: only version 1 can be read")]
+    #[non_exhaustive]
     UnsupportedVersion {
         /// The version in the file.
         found: u32,
@@ -21,6 +22,7 @@ pub enum Error {
 
     /// The file ends inside an atom.
     #[error("the atom at offset {offset} needs {needed} bytes, but only {available} are left")]
+    #[non_exhaustive]
     Truncated {
         /// Where the atom begins. All that comes before is whole atoms.
         offset: u64,
@@ -32,6 +34,7 @@ pub enum Error {
 
     /// A cell is not a whole number of references.
     #[error("the cell at offset {offset} has {size} bytes, which is not a multiple of 8")]
+    #[non_exhaustive]
     RaggedCell {
         /// Where the cell begins.
         offset: u64,
@@ -41,6 +44,7 @@ pub enum Error {
 
     /// A blob is padded with something other than zeros.
     #[error("the blob at offset {offset} is not padded with zeros")]
+    #[non_exhaustive]
     BadPadding {
         /// Where the blob begins.
         offset: u64,
@@ -48,6 +52,7 @@ pub enum Error {
 
     /// A cell claims to own itself or a later atom.
     #[error("the cell at offset {offset} strongly refers to atom {target}, which is not before it")]
+    #[non_exhaustive]
     StrongForwardRef {
         /// Where the cell begins.
         offset: u64,
@@ -60,6 +65,7 @@ pub enum Error {
         "cannot append: cell {cell} weakly refers to atom {target}, which does not exist yet; \
          write the graph to a new file instead"
     )]
+    #[non_exhaustive]
     DanglingWeakRef {
         /// The index of the cell.
         cell: u64,
@@ -73,6 +79,7 @@ pub enum Error {
 
     /// An index is out of range.
     #[error("there is no atom {index} among {count} atoms")]
+    #[non_exhaustive]
     NoSuchAtom {
         /// The index asked for.
         index: u64,
@@ -82,6 +89,7 @@ pub enum Error {
 
     /// A [`Graph`](super::Graph) has a cycle of strong references.
     #[error("cell {cell} owns itself through strong references; make one of them weak")]
+    #[non_exhaustive]
     StrongCycle {
         /// The index of a cell on the cycle.
         cell: u64,

@@ -61,6 +61,7 @@ pub enum ErrorKind {
     Truncated,
     /// A number has no meaning in its place.
     #[error("{value} is not a valid {what}")]
+    #[non_exhaustive]
     Invalid {
         /// What the number should have been.
         what: &'static str,
@@ -72,6 +73,7 @@ pub enum ErrorKind {
     UndefinedSlot(u16),
     /// A reference gives the wrong kind of entry.
     #[error("expected {expected}, found {found}")]
+    #[non_exhaustive]
     WrongKind {
         /// The kind that belongs here.
         expected: &'static str,
@@ -83,6 +85,7 @@ pub enum ErrorKind {
     UnmatchedEndGroup,
     /// Something exceeds one of the [`limits`](super::limits), or the width of a field.
     #[error("more than {limit} {what}")]
+    #[non_exhaustive]
     TooLarge {
         /// What there is too much of.
         what: &'static str,
@@ -91,6 +94,7 @@ pub enum ErrorKind {
     },
     /// The dump's version lacks a feature.
     #[error("BGV version {version} has no {feature}")]
+    #[non_exhaustive]
     NotInVersion {
         /// The feature.
         feature: &'static str,

@@ -17,6 +17,7 @@ pub enum Error {
         key.escape_ascii(),
         previous.escape_ascii()
     )]
+    #[non_exhaustive]
     OutOfOrder {
         /// The last key that was accepted.
         previous: Vec<u8>,
@@ -26,6 +27,7 @@ pub enum Error {
 
     /// A key was given to a [`Builder`](super::Builder) twice.
     #[error("the key \"{}\" was inserted twice", key.escape_ascii())]
+    #[non_exhaustive]
     DuplicateKey {
         /// The key that was refused.
         key: Vec<u8>,
@@ -33,6 +35,7 @@ pub enum Error {
 
     /// The data has no room for a header and a footer.
     #[error("not an FST: it has {len} bytes, and the smallest has 32")]
+    #[non_exhaustive]
     TooShort {
         /// The size of the data.
         len: u64,
@@ -40,6 +43,7 @@ pub enum Error {
 
     /// The data has a version other than 1.
     #[error("unsupported FST version {found}: only vellum's version 1 can be read")]
+    #[non_exhaustive]
     UnsupportedVersion {
         /// The version in the header.
         found: u64,
@@ -47,6 +51,7 @@ pub enum Error {
 
     /// The footer does not point at the last state.
     #[error("the FST is cut short or damaged: its root is at offset {found}, not {expected}")]
+    #[non_exhaustive]
     MisplacedRoot {
         /// Where the root of a file of this size is.
         expected: u64,
@@ -56,6 +61,7 @@ pub enum Error {
 
     /// A state breaks the rules of the format.
     #[error("the FST is damaged: the state at offset {offset} {damage}")]
+    #[non_exhaustive]
     Damaged {
         /// The address of the state, which is the offset of its last byte.
         offset: u64,
@@ -65,6 +71,7 @@ pub enum Error {
 
     /// The states hold more keys than the footer says.
     #[error("the FST is damaged: it holds more than the {declared} keys that its footer declares")]
+    #[non_exhaustive]
     TooManyKeys {
         /// The count in the footer.
         declared: u64,
@@ -72,6 +79,7 @@ pub enum Error {
 
     /// A regular expression is malformed, or uses something that an automaton cannot do.
     #[error("invalid regular expression: {reason}")]
+    #[non_exhaustive]
     InvalidRegex {
         /// What is wrong, and where.
         reason: String,
@@ -83,6 +91,7 @@ pub enum Error {
          or use ASCII classes such as [a-z0-9] for \\w",
         limit >> 20
     )]
+    #[non_exhaustive]
     RegexTooLarge {
         /// The limit in bytes.
         limit: usize,
@@ -90,6 +99,7 @@ pub enum Error {
 
     /// An edit distance is above [`Levenshtein::MAX_DISTANCE`](super::Levenshtein::MAX_DISTANCE).
     #[error("the edit distance {distance} is too large: the most is {limit}")]
+    #[non_exhaustive]
     DistanceTooLarge {
         /// The distance asked for.
         distance: u8,

@@ -11,7 +11,6 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 /// A failure to read or write Pippin data. Offsets count bytes from the start of the file.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
-#[allow(missing_docs, reason = "each message shows what its fields mean")]
 pub enum Error {
     /// The reader or writer failed. Bad or missing bytes never give this variant.
     #[error(transparent)]
@@ -19,70 +18,158 @@ pub enum Error {
 
     /// The input ends inside a record, or a length points past its end.
     #[error("cut short: the field at byte {offset} runs past the end")]
-    Truncated { offset: u64 },
+    #[non_exhaustive]
+    Truncated {
+        /// Where in the file.
+        offset: u64,
+    },
 
     /// The bytes are not what the format allows at this place.
     #[error("expected {expected} at byte {offset}")]
-    Malformed { offset: u64, expected: &'static str },
+    #[non_exhaustive]
+    Malformed {
+        /// Where in the file.
+        offset: u64,
+        /// What belongs there.
+        expected: &'static str,
+    },
 
     /// A header, snapshot, commit or element does not hash to the sum that follows it.
     #[error("the {part} at byte {offset} does not match its checksum")]
-    Checksum { offset: u64, part: &'static str },
+    #[non_exhaustive]
+    Checksum {
+        /// Where in the file.
+        offset: u64,
+        /// Which of those it is.
+        part: &'static str,
+    },
 
     /// The header names a version that cannot be read.
     #[error(
         "Pippin version {version} is not supported; the supported versions are 20160310, \
          20160516 and 20160815"
     )]
-    UnsupportedVersion { version: String },
+    #[non_exhaustive]
+    UnsupportedVersion {
+        /// The version in the header.
+        version: String,
+    },
 
     /// The header names another hash function.
     #[error("the checksum {name:?} at byte {offset} is not supported; only \"BLAKE2 16\" is")]
-    UnsupportedChecksum { offset: u64, name: String },
+    #[non_exhaustive]
+    UnsupportedChecksum {
+        /// Where in the file.
+        offset: u64,
+        /// The name in the header.
+        name: String,
+    },
 
     /// The file moves elements between partitions.
     #[error("element moves are unsupported (found one at byte {offset})")]
-    ElementMoves { offset: u64 },
+    #[non_exhaustive]
+    ElementMoves {
+        /// Where in the file.
+        offset: u64,
+    },
 
     /// A header block is unknown, and marked as one that readers must understand.
     #[error("the header block {name:?} at byte {offset} is essential but unknown")]
-    EssentialBlock { offset: u64, name: String },
+    #[non_exhaustive]
+    EssentialBlock {
+        /// Where in the file.
+        offset: u64,
+        /// The block's name.
+        name: String,
+    },
 
     /// An extension is unknown, and marked as one that readers must understand.
     #[error("the flags {flags:#06x} at byte {offset} ask for an unknown essential extension")]
-    EssentialExtension { offset: u64, flags: u16 },
+    #[non_exhaustive]
+    EssentialExtension {
+        /// Where in the file.
+        offset: u64,
+        /// All the flags of the record.
+        flags: u16,
+    },
 
     /// A value to be written does not fit its field.
     #[error("{what} is {size} long; the format allows {limit}")]
-    TooLong { what: &'static str, size: u64, limit: u64 },
+    #[non_exhaustive]
+    TooLong {
+        /// What the value is.
+        what: &'static str,
+        /// Its length.
+        size: u64,
+        /// The greatest length that fits.
+        limit: u64,
+    },
 
     /// A value to be written would not read back.
     #[error("cannot write {what}")]
-    Unwritable { what: &'static str },
+    #[non_exhaustive]
+    Unwritable {
+        /// What the value is.
+        what: &'static str,
+    },
 
     /// A writer was given more or fewer entries than it was promised.
     #[error("{promised} entries were announced but {given} were given")]
-    WrongCount { promised: u64, given: u64 },
+    #[non_exhaustive]
+    WrongCount {
+        /// The count given to `begin`.
+        promised: u64,
+        /// How many entries there were.
+        given: u64,
+    },
 
     /// A state's elements and metadata do not give its sum.
     #[error("the contents of state {state} at byte {offset} do not give its state sum")]
-    StateSum { offset: u64, state: Sum },
+    #[non_exhaustive]
+    StateSum {
+        /// Where in the file.
+        offset: u64,
+        /// The sum that names the state.
+        state: Sum,
+    },
 
     /// A commit inserts an element that its parent has, or changes one that it lacks.
     #[error("the change to element {id} in the commit at byte {offset} does not fit its parent")]
-    ChangeMisfit { offset: u64, id: u64 },
+    #[non_exhaustive]
+    ChangeMisfit {
+        /// Where in the file.
+        offset: u64,
+        /// The element's id.
+        id: u64,
+    },
 
     /// No file holds a commit's first parent.
     #[error("the commit at byte {offset} builds on state {parent}, which no file holds")]
-    MissingParent { offset: u64, parent: Sum },
+    #[non_exhaustive]
+    MissingParent {
+        /// Where in the file.
+        offset: u64,
+        /// The sum of the missing state.
+        parent: Sum,
+    },
 
     /// A state is among its own ancestors.
     #[error("the ancestors of state {state} form a cycle")]
-    Cycle { state: Sum },
+    #[non_exhaustive]
+    Cycle {
+        /// The sum that names the state.
+        state: Sum,
+    },
 
     /// The files of one folder name different repositories.
     #[error("belongs to the repository {found:?}, but the files before it to {expected:?}")]
-    NameMismatch { expected: String, found: String },
+    #[non_exhaustive]
+    NameMismatch {
+        /// The name in the earlier files.
+        expected: String,
+        /// The name in this one.
+        found: String,
+    },
 
     /// The folder is not a repository.
     #[error("no Pippin snapshot (a file named like NAME-ss0.pip) is in this folder")]
@@ -90,7 +177,13 @@ pub enum Error {
 
     /// Another error, and the file or folder where it arose.
     #[error("{}: {error}", path.display())]
-    InFile { path: PathBuf, error: Box<Error> },
+    #[non_exhaustive]
+    InFile {
+        /// The file or folder.
+        path: PathBuf,
+        /// What went wrong with it.
+        error: Box<Error>,
+    },
 }
 
 impl Error {

@@ -17,6 +17,7 @@ pub enum Error {
     Archive(#[from] crate::graphs::Error),
     /// What follows the dump's name in an address makes no sense.
     #[error("`{part}` in `{address}` is not {expected}")]
+    #[non_exhaustive]
     BadAddress {
         /// The whole address.
         address: String,
@@ -27,12 +28,14 @@ pub enum Error {
     },
     /// A dump was named where a graph is needed.
     #[error("`{dump}` is a whole dump; name one of its graphs, such as `{dump}:0`")]
+    #[non_exhaustive]
     NotAGraph {
         /// The dump.
         dump: String,
     },
     /// The graph has no node with this id.
     #[error("the graph has no node {id}{}", nearest_id(*.nearest))]
+    #[non_exhaustive]
     NoSuchNode {
         /// The id asked for.
         id: NodeId,
@@ -41,6 +44,7 @@ pub enum Error {
     },
     /// The property is missing, or holds something other than a graph.
     #[error("property `{property}` holds no graph{}", other_properties(.available))]
+    #[non_exhaustive]
     NoNestedGraph {
         /// The property asked for.
         property: String,
@@ -55,6 +59,7 @@ pub enum Error {
         "nothing to compare: of {old} compilations in the old build and {new} in the new one, no \
          two share a method and a phase"
     )]
+    #[non_exhaustive]
     NothingInCommon {
         /// How many compilations of the old build were looked at.
         old: usize,

@@ -37,6 +37,5 @@ pub use render::{Format, LAYOUT_TIME_LIMIT, MAX_LAYOUT_NODES, Picture, Render};
 pub use role::Role;
 pub use show::{Features, Link, Nested, NodeDetails, Summary};
 pub use slot::Slot;
-pub use text::printable;
 
 pub use super::excerpt::excerpt;

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 /// `text` on one line, with whatever could drive a terminal, reorder a display or break an XML
 /// document spelled as a Rust escape such as `\n` or `\u{1b}`.
-pub fn printable(text: &str) -> Cow<'_, str> {
+pub(super) fn printable(text: &str) -> Cow<'_, str> {
     if !text.contains(is_unprintable) {
         return Cow::Borrowed(text);
     }

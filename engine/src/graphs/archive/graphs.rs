@@ -37,6 +37,8 @@ impl Iterator for Graphs {
     }
 }
 
+impl std::iter::FusedIterator for Graphs {}
+
 impl fmt::Debug for Graphs {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Graphs").field("parts_left", &self.keys.len()).finish_non_exhaustive()

@@ -102,7 +102,7 @@ impl<'a> Import<'a> {
     }
 
     /// Calls `observer` as input is read: often, and from several threads.
-    pub fn on_progress(self, observer: impl Fn(Progress) + Sync + 'a) -> Self {
+    pub fn on_progress(self, observer: impl Fn(Progress) + Send + Sync + 'a) -> Self {
         Self { observer: Some(Box::new(observer)), ..self }
     }
 

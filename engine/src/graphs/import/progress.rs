@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use super::inputs::Input;
 
 /// How far an import has come. Bytes are those of the inputs, before any decompression.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Progress {
     /// How many bytes have been read or skipped.
@@ -18,7 +18,7 @@ pub struct Progress {
     pub total_files: usize,
 }
 
-pub(super) type Observer<'a> = Box<dyn Fn(Progress) + Sync + 'a>;
+pub(super) type Observer<'a> = Box<dyn Fn(Progress) + Send + Sync + 'a>;
 
 pub(super) struct Meter<'a> {
     observer: Option<Observer<'a>>,

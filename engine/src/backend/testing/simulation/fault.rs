@@ -4,6 +4,7 @@ use std::io::{self, ErrorKind};
 
 /// A kind of call to the disk. Locking a file and asking its length are not counted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Operation {
     /// Reading a file, opening one that exists, or listing a folder.
     Read,
@@ -20,7 +21,7 @@ pub enum Operation {
 
 impl Operation {
     /// Every kind.
-    pub const ALL: [Self; 3] = [Self::Read, Self::Write, Self::Sync];
+    pub const ALL: &[Self] = &[Self::Read, Self::Write, Self::Sync];
 }
 
 /// Which calls fail.

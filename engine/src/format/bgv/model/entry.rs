@@ -7,6 +7,7 @@ use super::{NodeClass, NodeId, Position, Text};
 
 /// A pooled value of any kind. Cloning is cheap, and equality compares contents.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Entry {
     /// A string. Java values with no encoding of their own, such as stamps, are strings too.
     String(Text),

@@ -134,6 +134,7 @@ pub enum EdgeKind {
 
 /// A filled slot of a port, pointing the way that data or control flows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub struct Edge<'a> {
     /// Where the value or control comes from.
     pub from: NodeId,

@@ -63,6 +63,7 @@ impl Group {
 
 /// One step through a dump.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Record {
     /// The start of a dump. Dumps may be joined, so more can follow; each closes all open groups.
     Header(Version),

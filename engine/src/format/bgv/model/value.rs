@@ -9,6 +9,7 @@ use super::{Entry, Graph, Method, Position, Text};
 ///
 /// Floats compare by their bits, so a value always equals itself, NaN included.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub enum Value {
     /// Java's `null`.
     Null,

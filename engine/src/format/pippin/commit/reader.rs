@@ -38,6 +38,7 @@ pub struct CommitReader<R> {
 
 /// What is known once a commit has been read to its end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct CommitEnd {
     /// The sum of the resulting state.
     pub state: Sum,

@@ -52,6 +52,7 @@ pub struct State {
 
 /// How a state sum was computed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum SumRule {
     /// From the state's metadata and elements.
     True,

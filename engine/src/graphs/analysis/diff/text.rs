@@ -15,7 +15,7 @@ use crate::graphs::excerpt::excerpt;
 const WIDTH: usize = 200;
 
 /// A line for each difference, starting with `-`, `+` or `~`. Changed properties follow their
-/// node, indented. Text from the dump is made [`printable`].
+/// node, indented. Control characters in the dump's text are escaped.
 impl Display for GraphDiff<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         self.removed.iter().try_for_each(|node| writeln!(f, "- node {}", name(node)))?;
@@ -50,7 +50,7 @@ fn write_edges(f: &mut Formatter<'_>, sign: char, edges: &[Edge<'_>], of: &Graph
     })
 }
 
-/// As `name: old → new`, made [`printable`].
+/// As `name: old → new`, with control characters escaped.
 impl Display for PropertyChange {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let side = |value: &Option<Value>| match value {

@@ -6,7 +6,8 @@ use std::process::{Child, Command, ExitStatus};
 use std::time::{Duration, Instant};
 
 use super::{Format, Picture};
-use crate::graphs::analysis::{Error, Result, printable};
+use crate::graphs::analysis::text::printable;
+use crate::graphs::analysis::{Error, Result};
 
 /// The most boxes in a picture that is handed to Graphviz, whose time grows much faster than that.
 pub const MAX_LAYOUT_NODES: usize = 5000;

@@ -12,7 +12,7 @@ use crate::graphs::analysis::Result;
 /// Whatever the dump's strings hold, they appear as text, and never as markup.
 #[derive(Clone, Debug)]
 pub struct Picture {
-    /// Here and below, every string is [`printable`](crate::graphs::analysis::printable).
+    /// Here and below, every string is [`printable`](crate::graphs::analysis::text::printable).
     pub(super) title: Vec<String>,
     pub(super) shapes: Vec<Shape>,
     pub(super) arrows: Vec<Arrow>,

@@ -62,7 +62,7 @@ pub struct Features {
 
 impl Features {
     /// Each count with its name.
-    pub fn named(&self) -> [(&'static str, usize); 6] {
+    pub fn named(&self) -> impl Iterator<Item = (&'static str, usize)> + use<> {
         [
             ("loops", self.loops),
             ("branches", self.branches),
@@ -71,6 +71,7 @@ impl Features {
             ("allocations", self.allocations),
             ("locks", self.locks),
         ]
+        .into_iter()
     }
 
     fn count(&mut self, role: Role) {
