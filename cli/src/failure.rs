@@ -61,6 +61,7 @@ fn next_step(error: &pipbag::Error) -> Option<&'static str> {
         NoSuchBranch { nearest: None, .. } => "`pipbag branch` lists the branches",
         NoSuchTag { nearest: None, .. } => "`pipbag tag` lists the tags",
         UnknownRevision { nearest: None, .. } => "`pipbag log --all` lists the commits",
+        NoSuchAncestor { .. } => "`pipbag log` shows how far the history goes back",
         _ => return None,
     })
 }

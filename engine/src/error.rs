@@ -172,6 +172,14 @@ pub enum Error {
         nearest: Option<String>,
     },
 
+    /// A revision steps back, or names a time, to where its branch has no commit.
+    #[error("{revision:?} goes back to a commit that the history does not have")]
+    #[non_exhaustive]
+    NoSuchAncestor {
+        /// The revision that was given.
+        revision: String,
+    },
+
     /// Several commits start with these digits.
     #[error("several commits start with {prefix}; give more digits")]
     #[non_exhaustive]

@@ -96,11 +96,7 @@ impl Revision {
             Some(commit) => Ok(commit),
             None => {
                 let (revision, refs) = (self.to_string(), ledger.refs()?);
-                let names = refs.iter().map(|(_, name, _)| name);
-                let nearest = error::nearest(
-                    &revision,
-                    names.filter(|name| !revision.starts_with(&format!("{name}~"))),
-                );
+                let nearest = error::nearest(&revision, refs.iter().map(|(_, name, _)| name));
                 Err(Error::UnknownRevision { revision, nearest })
             }
         }
@@ -111,26 +107,34 @@ type Found = Result<Option<Arc<CommitInfo>>>;
 
 fn resolve_text(ledger: &Ledger, branch: &str, text: &str) -> Found {
     let (start, mut steps) = text.split_at(text.find(['~', '^']).unwrap_or(text.len()));
-    let mut commit = match start.split_once('@') {
-        Some((name, time)) => as_of(ledger, named(ledger, branch, name)?, time)?,
-        None => match named(ledger, branch, start)? {
-            None => as_of(ledger, named(ledger, branch, "HEAD")?, start)?,
-            found => found,
+    let (name, time) = match start.split_once('@') {
+        Some((name, time)) => match parse_time(time) {
+            None => return Ok(None),
+            time => (name, time),
+        },
+        None => match parse_time(start) {
+            Some(time) if ledger.refs()?.find(start).is_none() => ("HEAD", Some(time)),
+            _ => (start, None),
         },
     };
-    while let (Some(child), Some((operator, rest))) = (&commit, steps.split_at_checked(1)) {
+    let Some(mut commit) = named(ledger, branch, name)? else { return Ok(None) };
+    let missing = || Error::NoSuchAncestor { revision: text.into() };
+    while time.is_some_and(|time| i128::from(commit.time) > time.whole) {
+        commit = ledger.first_parent(&commit)?.ok_or_else(missing)?;
+    }
+    while let Some((operator, rest)) = steps.split_at_checked(1) {
         let (digits, rest) = rest.split_at(rest.find(['~', '^']).unwrap_or(rest.len()));
         let Ok(count) = (if digits.is_empty() { Ok(1) } else { digits.parse::<usize>() }) else {
             return Ok(None);
         };
-        commit = if operator == "~" {
-            ancestor(ledger, child, count)?
+        let earlier = if operator == "~" {
+            ancestor(ledger, &commit, count)?
         } else {
-            parent(ledger, child, count)?
+            parent(ledger, &commit, count)?
         };
-        steps = rest;
+        (commit, steps) = (earlier.ok_or_else(missing)?, rest);
     }
-    Ok(commit)
+    Ok(Some(commit))
 }
 
 fn named(ledger: &Ledger, branch: &str, name: &str) -> Found {
@@ -156,15 +160,9 @@ fn by_prefix(ledger: &Ledger, prefix: &str) -> Found {
     Ok(commits.pop())
 }
 
-fn as_of(ledger: &Ledger, mut commit: Option<Arc<CommitInfo>>, time: &str) -> Found {
+fn parse_time(text: &str) -> Option<Time> {
     let parse = |text: &str| Time::parse(TimeKind::Timestamp, text);
-    let Some(time) = parse(time).or_else(|| parse(&format!("{time}T00:00:00Z"))) else {
-        return Ok(None);
-    };
-    while let Some(later) = commit.as_ref().filter(|commit| i128::from(commit.time) > time.whole) {
-        commit = ledger.first_parent(later)?;
-    }
-    Ok(commit)
+    parse(text).or_else(|| parse(&format!("{text}T00:00:00Z")))
 }
 
 fn ancestor(ledger: &Ledger, commit: &Arc<CommitInfo>, generations: usize) -> Found {

@@ -49,9 +49,10 @@ fn every_way_to_name_a_commit() {
     }
     assert_eq!(other.find_commit(SystemTime::now()).unwrap().id, theirs);
 
-    for wrong in
-        ["", "~", "main~4", "main^3", "main~-1", "main~é", "1999-01-01", "main@noon", &prefix[..3]]
-    {
+    for beyond in ["main~4", "main^3", "1999-01-01", "other@1999-01-01"] {
+        assert_fails!(main.at(beyond), Error::NoSuchAncestor { .. });
+    }
+    for wrong in ["", "~", "main~-1", "main~é", "main@noon", "nobody@9999-01-01", &prefix[..3]] {
         assert_fails!(main.at(wrong), Error::UnknownRevision { .. });
     }
     assert!(main.at("othre").unwrap_err().to_string().ends_with("did you mean \"other\"?"));
