@@ -71,3 +71,13 @@ fn a_store_and_its_export_are_pippin_repositories() {
     let store = shell.json("inspect pipbag-store").remove(0);
     assert_eq!(snapshot["elements"], store["elements"][head[0].as_str().unwrap()]);
 }
+
+#[test]
+fn an_export_spoils_no_repository() {
+    let shell = Shell::library();
+    shell.ok("pippin export exported");
+    for folder in ["pipbag-store", "exported"] {
+        assert!(shell.fails(1, &format!("pippin export {folder}")).contains("new or empty"));
+        shell.ok(&format!("inspect {folder}"));
+    }
+}

@@ -1,16 +1,19 @@
 //! Imports and exports the repositories of other Pippin programs.
 
 use std::collections::BTreeMap;
+use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::backend::FileBackend;
+use crate::backend::{Backend, FileBackend};
 use crate::codec::{self, ByteRange};
 use crate::error::{Error, Result};
 use crate::file::{self, Sink};
 use crate::ledger::{Ledger, NewCommit, Writer};
 use crate::log::{Action, CommitInfo, RefKind};
-use crate::pippin::{self, ChangeKind, FileKind, Header, Repository, SnapshotWriter, Sum};
+use crate::pippin::{
+    self, ChangeKind, FileKind, FileName, Header, Repository, SnapshotWriter, Sum,
+};
 use crate::row::Row;
 use crate::segment::Direction;
 use crate::state::{Delta, Edit, State};
@@ -115,7 +118,17 @@ pub(crate) fn export(ledger: &Ledger, commit: &CommitInfo, folder: &Path) -> Res
     let (state, path) = (ledger.state(commit.id)?, folder.join(EXPORT_NAME));
     let schema = Element::schema()?;
     let is_imported = state.tables()?.values().flat_map(|table| table.all.values()).eq([schema]);
-    let written = file::create(&FileBackend::new(folder), EXPORT_NAME, |sink| {
+    let backend = FileBackend::new(folder);
+    let failure = |error| Error::Io { action: "create", file: path.display().to_string(), error };
+    let taken = || {
+        let problem = "the folder holds a store or a Pippin repository; choose a new or empty one";
+        failure(io::Error::new(io::ErrorKind::AlreadyExists, problem))
+    };
+    // A snapshot of another repository would make the whole folder unreadable.
+    if backend.list().map_err(failure)?.iter().any(|name| FileName::parse(name).is_some()) {
+        return Err(taken());
+    }
+    let written = file::create(&backend, EXPORT_NAME, |sink| {
         Header::new(FileKind::Snapshot, "pipbag export")?.write(sink)?;
         if is_imported {
             write_imported(sink, commit, &state)
@@ -124,10 +137,7 @@ pub(crate) fn export(ledger: &Ledger, commit: &CommitInfo, folder: &Path) -> Res
         }
     });
     match written {
-        Err(Error::Raced) => {
-            let error = std::io::ErrorKind::AlreadyExists.into();
-            Err(Error::Io { action: "create", file: path.display().to_string(), error })
-        }
+        Err(Error::Raced) => Err(taken()),
         result => result.map(|()| path),
     }
 }
