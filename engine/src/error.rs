@@ -11,6 +11,11 @@ use crate::{pippin, schema};
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// A failure of an operation on a store. Each message says what to do next.
+///
+/// Any call that reads can fail with [`Io`](Self::Io) or [`Damaged`](Self::Damaged). Any that writes
+/// can also fail with [`ReadOnly`](Self::ReadOnly), [`Poisoned`](Self::Poisoned),
+/// [`LockTimeout`](Self::LockTimeout), [`AlreadyWriting`](Self::AlreadyWriting) or
+/// [`Raced`](Self::Raced). The calls' own documentation names only the others.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {

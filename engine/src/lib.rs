@@ -71,6 +71,7 @@
 //! | work without the Rust types | [`Table`], [`value`], [`schema`] |
 //! | check, mend or shrink a store | [`Store::verify`], [`Options::repair`], [`Store::prune`] |
 //! | keep the files somewhere else | [`backend`] |
+//! | search GraalVM compiler dumps | the module `graphs` |
 //! | use a file format without a store | [`bag`], [`pippin`], [`fst`], [`bgv`] |
 //!
 //! # Features
@@ -83,6 +84,10 @@
 //! | `chrono`, `jiff`, `uuid` | those crates' types as fields and keys |
 //! | `serde` | `#[bag(serde)]`, for a field of any serde type |
 //! | `testing` | a conformance suite for backends, and a disk that fails on demand |
+//!
+//! Another crate's types are part of the API only under a feature: `serde_json` and `serde` under
+//! `json`, `object_store` under `s3`, and the crates that the other features are named for. Items
+//! that this documentation hides serve the derives and the tests, and may change in any release.
 //!
 //! # Costs
 //!
@@ -145,6 +150,38 @@ pub use store::{
 pub use upkeep::{Problem, Repair, Verification};
 
 /// The `.bag` atom graph format, and standalone files of typed values.
+///
+/// [`to_vec`](bag::to_vec) and [`from_slice`](bag::from_slice), or [`save`](bag::save) and
+/// [`load`](bag::load), keep any [`Bag`](trait@Bag) without a store. A file can take new values at
+/// its end, and then still has the old ones:
+///
+/// ```
+/// use pipbag::bag;
+///
+/// let mut file = bag::to_vec(&vec![1_u32, 2])?;
+/// bag::append_to_vec(&mut file, &vec![1_u32, 2, 3])?;
+/// assert_eq!(bag::from_slice::<Vec<u32>>(&file)?, [1, 2, 3]);
+/// assert_eq!(bag::versions::<Vec<u32>>(&file)?.count(), 2);
+/// # Ok::<(), bag::ValueError>(())
+/// ```
+///
+/// # Atoms
+///
+/// A file is a graph of atoms, leaves first and root last.
+///
+/// An atom is a *blob* of bytes or a *cell* of [references](bag::Ref) to other atoms, which are named
+/// by their position in the file. Strong references point backwards only, so ownership has no
+/// cycles; weak ones may point anywhere. Appending atoms gives a file a new root, which can share
+/// everything that is already there.
+///
+/// | Type | Use |
+/// |---|---|
+/// | [`Writer`](bag::Writer) | streams atoms to a new or an existing file |
+/// | [`Reader`](bag::Reader) | checks a whole file in memory, then lends out its atoms |
+/// | [`LazyReader`](bag::LazyReader) | reads only the headers, then fetches atoms on request |
+/// | [`Graph`](bag::Graph) | holds atoms in any order, and sorts them when written |
+///
+/// Nothing here recurses, so the depth of a graph is not limited by the stack.
 pub mod bag {
     pub use crate::codec::standalone::*;
     pub use crate::format::bag::*;

@@ -10,6 +10,23 @@ use super::condition::{Condition, IndexName, Match, Operator};
 ///
 /// Without [`order_by`](Self::order_by), the results of a single condition come in the order of its
 /// index, and all others in key order. Negate a query with `!`.
+///
+/// ```
+/// # use pipbag::{Bag, Record, Store};
+/// # #[derive(Bag, Record, Debug, PartialEq)]
+/// # struct Stock { #[record(key)] item: String, #[record(index)] count: u32 }
+/// # let stock = |item: &str, count| Stock { item: item.into(), count };
+/// # let store = Store::memory()?;
+/// # let all = [stock("glue", 2), stock("nails", 40), stock("saws", 0), stock("tape", 7)];
+/// # store.transact("Stock up", |tx| all.iter().try_for_each(|stock| tx.put(stock)))?;
+/// let low = Stock::COUNT.range(..10).and(!Stock::COUNT.eq(0)).order_by(Stock::COUNT).limit(1);
+/// let view = store.read()?;
+/// let mut page = view.find(low.clone())?;
+/// assert_eq!(page.next().unwrap()?.item, "glue");
+/// let mut page = view.find(low.after(page.cursor()))?;
+/// assert_eq!(page.next().unwrap()?.item, "tape");
+/// # Ok::<(), pipbag::Error>(())
+/// ```
 #[must_use = "a query does nothing until it is given to `find` or `count`"]
 pub struct Query<R> {
     pub(super) condition: Condition,

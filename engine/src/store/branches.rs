@@ -26,6 +26,10 @@ impl Store {
     }
 
     /// A handle on a branch that exists.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NoSuchBranch`], with the nearest name.
     pub fn branch(&self, name: &str) -> Result<Self> {
         self.ledger()?.head(name).map(|_| self.on(name))
     }
@@ -35,6 +39,10 @@ impl Store {
     }
 
     /// Starts a branch at this one's head, and returns a handle on it.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NameTaken`], or [`Error::InvalidText`] for a name that is not allowed.
     pub fn create_branch(&self, name: &str) -> Result<Self> {
         self.create_branch_at(name, self.branch_name())
     }
@@ -61,6 +69,10 @@ impl Store {
     }
 
     /// Gives a revision a name that never moves, and returns its commit.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NameTaken`], or [`Error::InvalidText`] for a name that is not allowed.
     pub fn create_tag(&self, name: &str, revision: impl Into<Revision>) -> Result<CommitId> {
         self.create_ref(RefKind::Tag, name, &revision.into())
     }

@@ -35,6 +35,10 @@ impl Store {
     ///
     /// Later changes are kept. Where they touch the same fields, that is a conflict, in which
     /// "theirs" is the record as it was before the commit.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Conflicts`](crate::Error::Conflicts), after which nothing has changed.
     pub fn revert(&self, revision: impl Into<Revision>) -> Result<CommitId> {
         self.revert_with(revision, Resolver::new())
     }
@@ -64,7 +68,28 @@ impl Store {
 
     /// Fetches the branch of this name from a clone, with its tags, and merges it.
     ///
-    /// After conflicts the branch is unchanged, but the commits need not be fetched again.
+    /// # Errors
+    ///
+    /// [`Error::Unrelated`](crate::Error::Unrelated) if the other store is not a clone, and those of
+    /// [`merge`](Self::merge). After conflicts, the commits need not be fetched again.
+    ///
+    /// # Examples
+    ///
+    /// ```
+    /// # use pipbag::{Bag, Record, Store};
+    /// # #[derive(Bag, Record, Debug, PartialEq)]
+    /// # struct Stock { #[record(key)] item: String, #[record(index)] count: u32 }
+    /// # let stock = |item: &str, count| Stock { item: item.into(), count };
+    /// # let store = Store::memory()?;
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// let laptop = Store::options().clone_store(&store, &folder)?;
+    /// laptop.transact("Take in nails", |tx| tx.put(&stock("nails", 40)))?;
+    /// store.transact("Take in glue", |tx| tx.put(&stock("glue", 2)))?;
+    /// laptop.pull(&store)?;
+    /// laptop.push(&store)?;
+    /// assert_eq!(store.read()?.len::<Stock>()?, 2);
+    /// # Ok::<(), pipbag::Error>(())
+    /// ```
     pub fn pull(&self, from: &Self) -> Result<Transfer> {
         self.pull_with(from, Resolver::new())
     }

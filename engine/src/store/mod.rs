@@ -76,7 +76,10 @@ impl Drop for Shared {
 impl Store {
     /// Opens the branch `main` of the store in a folder or at a URL, and creates it if need be.
     ///
-    /// A place that holds anything else is refused and left untouched.
+    /// # Errors
+    ///
+    /// [`Error::NotAStore`] if the place holds anything else, and [`Error::NewerFormat`] if a later
+    /// release wrote the store. Either is left untouched.
     pub fn open(location: impl AsRef<Path>) -> Result<Self> {
         Options::new().open(location)
     }
@@ -117,12 +120,22 @@ impl Store {
     }
 
     /// A view of the branch's latest commit, by any thread or process. It never waits for a writer.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NoSuchBranch`] if the branch has been deleted.
     pub fn read(&self) -> Result<View> {
         let ledger = self.ledger()?;
         View::of(&ledger, ledger.head(&self.branch)?)
     }
 
     /// A view of any revision.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::UnknownRevision`], [`Error::AmbiguousRevision`] or [`Error::NoSuchAncestor`] if it
+    /// names no single commit, and [`Error::Pruned`] if it leads into pruned history. The same goes
+    /// for every call that takes a revision.
     pub fn at(&self, revision: impl Into<Revision>) -> Result<View> {
         let ledger = self.ledger()?;
         View::of(&ledger, self.resolve(&ledger, revision)?.id)
@@ -142,6 +155,11 @@ impl Store {
     ///
     /// On a backend without locks another writer may commit first. Then `work` runs again, until the
     /// [lock timeout](Options::lock_timeout). If it fails, nothing is committed.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`write`](Self::write), `work` and [`Transaction::commit`]. To give up with an
+    /// error of another type, use those two calls in place of this one.
     pub fn transact<T>(
         &self,
         message: impl AsRef<str>,

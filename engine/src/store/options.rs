@@ -125,6 +125,11 @@ impl Options {
     }
 
     /// Opens the store in a folder or at a URL.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Store::open`], and [`Error::NoStore`] if there is none and these options forbid
+    /// making one.
     pub fn open(&self, location: impl AsRef<Path>) -> Result<Store> {
         self.open_backend(backend_at(location.as_ref())?)
     }

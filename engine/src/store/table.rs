@@ -17,6 +17,21 @@ use crate::value::{self, Value};
 /// One table of a view, read without its Rust type. Made by [`View::table`](crate::View::table).
 ///
 /// Queries name indexes, and the key, by [`Column`](crate::query::Column).
+///
+/// ```
+/// # use pipbag::{Bag, Record, Store};
+/// # #[derive(Bag, Record, Debug, PartialEq)]
+/// # struct Stock { #[record(key)] item: String, #[record(index)] count: u32 }
+/// # let stock = |item: &str, count| Stock { item: item.into(), count };
+/// # let store = Store::memory()?;
+/// # store.transact("Stock up", |tx| tx.put(&stock("nails", 40)))?;
+/// use pipbag::{query::Column, value::Value};
+/// let table = store.read()?.table("Stock")?;
+/// assert_eq!(table.count(Column::new("count").range(10..))?, 1);
+/// let nails = table.get("nails")?.unwrap().value()?;
+/// assert_eq!(nails.get("count"), Some(&Value::from(40)));
+/// # Ok::<(), pipbag::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Table(Target);
 

@@ -79,6 +79,10 @@ impl Store {
 
     /// Reads the whole store, on all cores, and checks every checksum and state sum, and the
     /// snapshots and their indexes against the log. Others may write meanwhile.
+    ///
+    /// # Errors
+    ///
+    /// Only if the check itself cannot be done. Damage is in the [`Verification`].
     pub fn verify(&self) -> Result<Verification> {
         upkeep::verify(&self.engine().context)
     }
@@ -127,6 +131,11 @@ impl Store {
     /// Writes a revision as a Pippin snapshot in a folder, and returns the file's path.
     ///
     /// A revision that holds only imported elements gives those back, with their ids.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Io`](crate::Error::Io) if the folder holds Pippin files already, as that of a store
+    /// does.
     pub fn export_pippin(
         &self,
         revision: impl Into<Revision>,
@@ -142,6 +151,11 @@ impl Options {
     ///
     /// Every commit is verified on the way. Others may write to the source meanwhile, so this is
     /// the way to make a backup.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::StoreExists`](crate::Error::StoreExists) or
+    /// [`Error::NotAStore`](crate::Error::NotAStore) if the place is not empty.
     pub fn clone_store(&self, source: &Store, location: impl AsRef<Path>) -> Result<Store> {
         self.clone_into_backend(source, backend_at(location.as_ref())?)
     }

@@ -58,6 +58,10 @@ impl View {
     }
 
     /// The record with this key.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Schema`](crate::Error::Schema) if the stored record cannot be converted to `T`.
     pub fn get<T: Record>(&self, key: impl AsKey<T::Key>) -> Result<Option<T>> {
         let row = self.state.stack.get(T::schema()?.table_id(), &decode::key_bytes(key))?;
         match row {
@@ -109,6 +113,11 @@ impl View {
     ///
     /// Unless the query names an order, a single condition gives that of its index, and anything
     /// else that of the keys.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Schema`](crate::Error::Schema) for a malformed regular expression, or a query past
+    /// a limit. The iterator ends after its first error.
     pub fn find<T: Record>(&self, query: Query<T>) -> Result<Records<T>> {
         Records::new(self.target::<T>()?, query.plan(T::schema()?)?, decode::record)
     }
@@ -147,6 +156,10 @@ impl View {
     }
 
     /// The table with this name, to read without Rust types.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NoSuchTable`](crate::Error::NoSuchTable), with the nearest name.
     pub fn table(&self, name: &str) -> Result<Table> {
         Table::new(&self.state, &crate::tables::named(self.state.tables()?, name)?.current)
     }

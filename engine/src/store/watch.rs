@@ -21,6 +21,19 @@ const REMOTE_POLL: Duration = Duration::from_secs(1);
 /// As an iterator, it waits for the next. It reads the history rather than a queue, so it misses
 /// nothing, costs writers nothing, and may itself write. It follows first parents, so what another
 /// branch changed appears at the merge.
+///
+/// ```
+/// # use pipbag::{Bag, Record, Store};
+/// # #[derive(Bag, Record, Debug, PartialEq)]
+/// # struct Stock { #[record(key)] item: String, #[record(index)] count: u32 }
+/// # let stock = |item: &str, count| Stock { item: item.into(), count };
+/// # let store = Store::memory()?;
+/// let mut watcher = store.watch::<Stock>()?;
+/// store.transact("Take in nails", |tx| tx.put(&stock("nails", 40)))?;
+/// assert_eq!(watcher.try_next()?.unwrap().message, "Take in nails");
+/// assert_eq!(watcher.try_next()?, None);
+/// # Ok::<(), pipbag::Error>(())
+/// ```
 #[derive(Debug)]
 #[must_use]
 pub struct Watcher {

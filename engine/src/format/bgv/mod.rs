@@ -22,6 +22,9 @@
 //! # Ok::<(), pipbag::bgv::Error>(())
 //! ```
 //!
+//! The structs have exactly the fields of their records in the format, so build them as literals.
+//! [`Record`], [`Value`] and [`Entry`] may gain variants, as they have from version to version.
+//!
 //! # Costs and limits
 //!
 //! A reader holds one record and the dump's constant pool, however long the dump. The format has no

@@ -67,6 +67,10 @@ impl Archive {
     }
 
     /// The graphs that pass all of the search's filters, by dump and then by index.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Pattern`] for a malformed regular expression, or too large an edit distance.
     pub fn search(&self, search: &Search) -> Result<Graphs> {
         let filter = search.compile()?;
         Ok(Graphs::new(self.parts.clone(), filter.candidates(self.view())?, filter))

@@ -107,6 +107,11 @@ impl<'a> Import<'a> {
     }
 
     /// Reads the inputs and commits to the branch that `store` is a handle on.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NoDumps`] if no input could be a dump, and [`Error::Strict`] for a problem in a
+    /// [strict](Self::strict) import. Otherwise a bad input is no error: see [`Report::problems`].
     pub fn run(self, store: &Store) -> Result<Report> {
         let Inputs { inputs, skipped, problems } = Inputs::gather(self.given, &self.prefix);
         if inputs.is_empty() && problems.is_empty() {

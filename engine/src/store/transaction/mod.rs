@@ -22,6 +22,20 @@ use crate::value::{self, Value};
 ///
 /// It has every read of a [`View`](crate::View), and sees its own writes through each. It may be
 /// larger than memory. Other writers wait until it ends, and readers never do.
+///
+/// ```
+/// # use pipbag::{Bag, Record, Store};
+/// # #[derive(Bag, Record, Debug, PartialEq)]
+/// # struct Stock { #[record(key)] item: String, #[record(index)] count: u32 }
+/// # let store = Store::memory()?;
+/// let mut tx = store.write()?;
+/// tx.put(&Stock { item: "nails".into(), count: 40 })?;
+/// assert!(tx.contains::<Stock>("nails")?);
+/// assert!(!store.read()?.contains::<Stock>("nails")?);
+/// tx.commit("Take in nails")?;
+/// assert!(store.read()?.contains::<Stock>("nails")?);
+/// # Ok::<(), pipbag::Error>(())
+/// ```
 #[must_use = "a transaction does nothing unless it is committed"]
 pub struct Transaction {
     /// Reading sorts and indexes the changes so far.
@@ -46,12 +60,21 @@ impl Transaction {
     ///
     /// Fields of the old record that `T` lacks, because a newer program wrote it, are kept. Unique
     /// indexes are checked at the commit, so records can trade values.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Schema`] if the record cannot be stored or `T` needs a [migration](Self::migrate),
+    /// and [`Error::TooLarge`] past a limit. The transaction stays usable.
     pub fn put<T: Record>(&mut self, record: &T) -> Result<()> {
         let schema = self.encode(record)?;
         self.edit.get_mut().put(schema, &self.key, &self.value)
     }
 
-    /// Adds a record, or fails with [`Error::DuplicateKey`] if its key is taken.
+    /// Adds a record whose key is new.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::DuplicateKey`] if the key is taken, and those of [`put`](Self::put).
     pub fn insert<T: Record>(&mut self, record: &T) -> Result<()> {
         let schema = self.encode(record)?;
         if self.edit.get_mut().get(schema.table_id(), &self.key)?.is_some() {
