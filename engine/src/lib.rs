@@ -186,3 +186,8 @@ pub mod bag {
     pub use crate::codec::standalone::*;
     pub use crate::format::bag::*;
 }
+
+// The other pages are tested in the examples' crate, which does without these features.
+#[cfg(all(doctest, feature = "s3", feature = "testing"))]
+#[doc = include_str!("../../docs/backends.md")]
+struct BackendsManual;

@@ -42,3 +42,11 @@ struct DeriveManual;
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/history.md")]
 struct HistoryManual;
+
+#[cfg(doctest)]
+#[doc = include_str!(concat!(env!("OUT_DIR"), "/queries.md"))]
+struct QueriesManual;
+
+#[cfg(doctest)]
+#[doc = include_str!(concat!(env!("OUT_DIR"), "/record-format.md"))]
+struct RecordFormatManual;
