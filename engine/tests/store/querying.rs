@@ -2,7 +2,7 @@
 
 use std::ops::RangeBounds;
 
-use pipbag::{Bag, Error, KeyRange, Query, Record, View};
+use pipbag::{Bag, Distinct, Error, KeyRange, Query, Record, View};
 
 use crate::support::{all, at_every_stage, collect, keys, memory, try_put};
 
@@ -126,6 +126,23 @@ fn queries_that_can_match_nothing() {
     assert!(keys(&empty, !Book::AUTHOR.eq("Lem")).is_empty());
     assert!(collect(empty.distinct(Book::TAGS)).is_empty());
     assert_eq!((empty.get::<Book>(1).unwrap(), empty.len::<Book>().unwrap()), (None, 0));
+}
+
+#[test]
+fn uncounted_values_come_once_and_in_order() {
+    let tags = |view: &View| collect(view.distinct(Book::TAGS).map(Distinct::uncounted));
+    at_every_stage(&books(), |view| assert_eq!(tags(view), ["sand", "sea", "society", "space"]));
+
+    let store = memory();
+    assert!(tags(&store.read().unwrap()).is_empty());
+    try_put(&store, &books()).unwrap();
+    store.checkpoint().unwrap();
+    try_put(&store, &[Book { tags: vec!["spice".into()], ..books().remove(3) }]).unwrap();
+    // Only the replaced record had "sand", so it may be among them or not.
+    let mut found = tags(&store.read().unwrap());
+    assert!(found.is_sorted());
+    found.retain(|tag| tag != "sand");
+    assert_eq!(found, ["sea", "society", "space", "spice"]);
 }
 
 #[test]
