@@ -1,7 +1,9 @@
 //! The global options and the list of commands.
 
+use clap::error::{ContextKind, ContextValue};
 use clap::{Parser, Subcommand};
 
+use crate::failure::Failure;
 use crate::output::{examples, style};
 use crate::session::Session;
 use crate::{completions, exchange, graph, history, inspect, records, upkeep};
@@ -25,6 +27,33 @@ pub struct Cli {
 
     #[command(subcommand)]
     pub command: Command,
+}
+
+impl Cli {
+    /// Parses the arguments. It exits after help or wrong usage, unless it knows better than clap
+    /// what was meant: the command most like `commit` is `compact`.
+    pub fn from_args() -> Result<Self, Failure> {
+        Self::try_parse().map_err(|error| {
+            if let Some(ContextValue::String(name)) = error.get(ContextKind::InvalidSubcommand)
+                && let Some(hint) = in_place_of(name)
+            {
+                return Failure::usage(format!("there is no command `{name}`")).hint(hint);
+            }
+            error.exit()
+        })
+    }
+}
+
+/// What does the job of a command that users of git will try.
+fn in_place_of(command: &str) -> Option<&'static str> {
+    Some(match command {
+        "init" => "`Store::open` in a program makes a store, as do `graph import` and `clone`",
+        "add" | "commit" => "`put`, `remove` and `graph import` each make a commit of their own",
+        "checkout" | "switch" => {
+            "name the current branch with --branch or PIPBAG_BRANCH, or read a revision with --at"
+        }
+        _ => return None,
+    })
 }
 
 /// Each command's help is on its arguments.

@@ -12,6 +12,7 @@ use crate::session::{At, Session};
 
 /// Exchange data with repositories of the original Pippin
 #[derive(Debug, clap::Subcommand)]
+#[command(after_help = examples(&["pipbag pippin import old-notes", "pipbag pippin export exported"]))]
 pub enum Command {
     /// Bring in a Pippin repository with its history, as a branch for each tip
     ///

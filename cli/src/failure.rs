@@ -3,6 +3,8 @@
 use std::fmt;
 use std::process::ExitCode;
 
+use pipbag::graphs::{self, analysis};
+
 use crate::output::message;
 
 /// An error that the command line words itself, with the next step to take.
@@ -43,7 +45,9 @@ pub fn report(error: &anyhow::Error) -> ExitCode {
     message::error(describe(error));
     let failure = error.downcast_ref::<Failure>();
     let hint = failure.and_then(|failure| failure.hint.as_deref());
-    if let Some(hint) = hint.or_else(|| next_step(error.downcast_ref()?)) {
+    if let Some(hint) =
+        hint.or_else(|| next_step(error.downcast_ref()?)).or_else(|| next_graph_step(error))
+    {
         message::hint(hint);
     }
     ExitCode::from(if failure.is_some_and(|failure| failure.is_usage) { 2 } else { 1 })
@@ -64,6 +68,15 @@ fn next_step(error: &pipbag::Error) -> Option<&'static str> {
         NoSuchAncestor { .. } => "`pipbag log` shows how far the history goes back",
         _ => return None,
     })
+}
+
+fn next_graph_step(error: &anyhow::Error) -> Option<&'static str> {
+    let error = match error.downcast_ref() {
+        Some(analysis::Error::Archive(error)) => error,
+        _ => error.downcast_ref()?,
+    };
+    matches!(error, graphs::Error::NoSuchDump { nearest: None, .. })
+        .then_some("`pipbag graph list --dumps` lists the dumps")
 }
 
 /// Joins the chain of causes, less those that an outer message already quotes.

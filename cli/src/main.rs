@@ -17,7 +17,7 @@ use std::io::Write;
 use std::process::ExitCode;
 
 use anyhow::Result;
-use clap::{CommandFactory, Parser};
+use clap::CommandFactory;
 
 use crate::args::{Cli, Command};
 use crate::failure::Failure;
@@ -25,7 +25,10 @@ use crate::output::Output;
 use crate::session::Session;
 
 fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let cli = match Cli::from_args() {
+        Ok(cli) => cli,
+        Err(failure) => return failure::report(&failure.into()),
+    };
     let mut out = Output::new(cli.json);
     let outcome = run(cli.command, &cli.session, &mut out);
     let outcome = outcome.and(out.flush().map_err(Into::into));

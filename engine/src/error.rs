@@ -52,7 +52,9 @@ pub enum Error {
     },
 
     /// The place holds something else, which was left untouched.
-    #[error("{location} is not a pipbag store: {reason}; choose a new or empty folder")]
+    #[error(
+        "{location} is not a pipbag store: {reason}; name a store, or a new or empty folder for one"
+    )]
     #[non_exhaustive]
     NotAStore {
         /// The store's path or URL.

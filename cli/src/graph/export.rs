@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::ValueEnum;
-use pipbag::graphs::analysis::{Address, export_graphs_json, export_json};
+use pipbag::graphs::analysis::{self, Address, export_graphs_json, export_json};
 
 use super::destination::Destination;
 use super::rows;
@@ -62,6 +62,10 @@ impl Export {
         let destination = Destination::new(Some(&self.output));
         let is_json = match (self.format, destination.plain_name()) {
             (Some(format), _) => format == Format::Json,
+            (None, Some(name)) if analysis::Format::of_path(name).is_some() => {
+                Err(Failure::usage("an export is BGV or JSON, and not a picture")
+                    .hint("`pipbag graph render` draws a graph"))?
+            }
             (None, Some(name)) => name.extension().is_some_and(|e| e.eq_ignore_ascii_case("json")),
             (None, None) => out.is_json(),
         };

@@ -57,7 +57,12 @@ pub struct Import {
 impl Import {
     pub fn run(self, session: &Session, out: &mut Output) -> Result<()> {
         let expects_replacing = self.replace;
+        let missing = self.only_missing_paths();
         let import = self.configure()?;
+        // A mistyped path should not leave an empty store or a new branch behind.
+        if let Some(path) = missing {
+            Err(Failure::new(format!("there is no file or folder {}", path.display())))?;
+        }
         let store = session.create()?;
         let report = {
             let spinner = progress::spinner("Importing");
@@ -86,6 +91,12 @@ impl Import {
                     .into())
             }
         }
+    }
+
+    /// The first path, if none of them exists.
+    fn only_missing_paths(&self) -> Option<PathBuf> {
+        let is_missing = |path: &PathBuf| path != "-" && matches!(path.try_exists(), Ok(false));
+        self.paths.first().filter(|_| self.paths.iter().all(is_missing)).cloned()
     }
 
     fn configure<'a>(self) -> Result<graphs::Import<'a>> {

@@ -5,6 +5,7 @@ use pipbag::graphs::Archive;
 use pipbag::graphs::analysis::Address;
 
 use super::rows;
+use crate::failure::Failure;
 use crate::output::{Cell, Column, Output, examples, message, style, text};
 use crate::session::{At, Session};
 
@@ -32,7 +33,11 @@ impl List {
         let archive = super::open(session, &self.at)?;
         match &self.dump {
             Some(name) => {
-                let dump = Address::resolve(&archive, name)?.dump;
+                let Address { dump, index, .. } = Address::resolve(&archive, name)?;
+                if index.is_some() {
+                    Err(Failure::usage(format!("`{name}` is not a whole dump"))
+                        .hint("`pipbag graph show` describes a graph or a node"))?;
+                }
                 if rows::print_graphs(archive.graphs(&dump), out)? == 0 {
                     message::note("this dump holds no graphs; `pipbag graph show` prints its data");
                 }

@@ -50,7 +50,7 @@ pub struct Search {
     calls: Vec<String>,
 
     /// Holds code from this method, inlined or not
-    #[arg(long, value_name = "NAME", visible_alias = "inlined")]
+    #[arg(long, value_name = "NAME")]
     source: Vec<String>,
 
     /// Has at least this many nodes

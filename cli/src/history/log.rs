@@ -82,7 +82,7 @@ impl Log {
         labels: &Labels,
         out: &mut Output,
     ) -> Result<()> {
-        let key = words::key(store.read()?.table(table)?.schema(), key);
+        let key = words::whole_key(store.read()?.table(table)?.schema(), key)?;
         let mut versions = store.history_untyped(table, &key)?.peekable();
         if versions.peek().is_none() {
             message::note(format!("no commit of this branch has the key {key} in {table:?}"));

@@ -1,9 +1,9 @@
 //! `pipbag clone`, `pipbag push` and `pipbag pull`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use pipbag::{Error, Transfer};
+use pipbag::{Error, Store, Transfer};
 use serde_json::json;
 
 use super::conflicts::{self, Preference};
@@ -30,7 +30,7 @@ pub struct Clone {
 
 impl Clone {
     pub fn run(self, session: &Session, out: &mut Output) -> Result<()> {
-        let source = session.open_at(&self.source, session.options().read_only(true))?;
+        let source = open_source(session, &self.source)?;
         let place = self.destination.as_deref().unwrap_or(session.location());
         let copy = progress::during("Cloning", || session.options().clone_store(&source, place))?;
         let commits = copy.stats()?.commits;
@@ -54,13 +54,8 @@ pub struct Push {
 impl Push {
     pub fn run(self, session: &Session, out: &mut Output) -> Result<()> {
         let store = session.open()?;
-        let hint = |error: anyhow::Error| match error.downcast_ref() {
-            Some(Error::NoStore { .. }) => {
-                Failure::new(error).hint("make the first copy with `pipbag clone`").into()
-            }
-            _ => error,
-        };
-        let other = session.open_at(&self.other, session.options()).map_err(hint)?;
+        let other = session.open_at(&self.other, session.options());
+        let other = if_no_store(other, "make the first copy with `pipbag clone`")?;
         let transfer = progress::during("Pushing", || store.push(&other))?;
         print("Pushed", &transfer, store.branch_name(), out)
     }
@@ -80,7 +75,7 @@ pub struct Pull {
 impl Pull {
     pub fn run(self, session: &Session, out: &mut Output) -> Result<()> {
         let store = session.open_at(session.location(), session.options())?;
-        let other = session.open_at(&self.other, session.options().read_only(true))?;
+        let other = open_source(session, &self.other)?;
         let name = session.branch().unwrap_or(store.branch_name());
         let store = match store.branch(name) {
             Err(Error::NoSuchBranch { .. }) => {
@@ -96,6 +91,19 @@ impl Pull {
             progress::during("Pulling", pull).map_err(|error| conflicts::report(error, out))?;
         print("Pulled", &transfer, store.branch_name(), out)
     }
+}
+
+fn open_source(session: &Session, location: &Path) -> Result<Store> {
+    let source = session.open_at(location, session.options().read_only(true));
+    if_no_store(source, "give the folder or URL of the store to copy from")
+}
+
+/// The usual hint is about --store, which does not name the other store.
+fn if_no_store(opened: Result<Store>, hint: &str) -> Result<Store> {
+    opened.map_err(|error| match error.downcast_ref() {
+        Some(Error::NoStore { .. }) => Failure::new(error).hint(hint).into(),
+        _ => error,
+    })
 }
 
 fn print(verb: &str, transfer: &Transfer, branch: &str, out: &mut Output) -> Result<()> {

@@ -15,7 +15,7 @@ use crate::session::{At, Session};
 #[command(after_help = examples(&[
     "pipbag get books 0441013597",
     "pipbag get books 0441013597 --at main~1",
-    r#"pipbag get loans '["ada", 2]'"#,
+    r#"pipbag get loans '["east", 2]'"#,
 ]))]
 pub struct Get {
     /// The table
@@ -33,7 +33,8 @@ impl Get {
     pub fn run(self, session: &Session, out: &mut Output) -> Result<()> {
         let table = self.at.view(&session.open()?)?.table(&self.table)?;
         let (mut missing, mut is_first) = (Vec::new(), true);
-        for key in self.keys.iter().map(|word| words::key(table.schema(), word)) {
+        for word in &self.keys {
+            let key = words::whole_key(table.schema(), word)?;
             let Some(row) = table.get(&key)? else {
                 missing.push(key);
                 continue;

@@ -22,7 +22,7 @@ use crate::session::Session;
 #[derive(Debug, clap::Args)]
 #[command(after_help = examples(&[
     "pipbag put books new-books.jsonl -m 'Add the spring list'",
-    r#"pipbag put books '{"isbn": "0553283685", "author": "Dan Simmons", "year": 1989}'"#,
+    r#"pipbag put books '{"isbn": "0679736646", "title": "Ubik", "author": "Dick", "year": 1969}'"#,
     "pipbag --json query books --at v1 | pipbag put books",
 ]))]
 pub struct Put {

@@ -29,11 +29,11 @@ use crate::session::{At, Session};
 /// Conditions side by side must all hold. Combine them with the words and, or, not, ( and ).
 #[derive(Debug, clap::Args)]
 #[command(verbatim_doc_comment, after_help = examples(&[
-    "pipbag query books 'author=Frank Herbert' 'year<1970'",
+    "pipbag query books 'author=Le Guin' 'year<1980'",
     "pipbag query books tags=desert or not year:range=1960..1980",
     "pipbag query books isbn:prefix=0441",
     "pipbag query books --order-by year --reverse --limit 10",
-    "pipbag query books --distinct author --at main~2",
+    "pipbag query books --distinct author --at main~1",
 ]))]
 pub struct Query {
     /// The table
@@ -122,7 +122,11 @@ impl Query {
     }
 
     fn print_distinct(&self, table: &Table, name: &str, out: &mut Output) -> Result<()> {
-        let values = table.distinct(index(table.schema(), name)?.name())?;
+        if column(table.schema(), name)? == Index::key() {
+            Err(Failure::new(format!("`{name}` is the key, so each record has its own"))
+                .hint("leave out --distinct to list the records"))?;
+        }
+        let values = table.distinct(name)?;
         let values = values.take(self.limit.unwrap_or(usize::MAX));
         if out.is_json() {
             for entry in values {

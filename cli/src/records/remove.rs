@@ -31,7 +31,8 @@ impl Remove {
         let mut tx = progress::during("Waiting for other writers", || store.write())?;
         let before = tx.table(&self.table)?;
         let (mut count, mut missing) = (0, Vec::new());
-        for key in self.keys.iter().map(|word| words::key(before.schema(), word)) {
+        for word in &self.keys {
+            let key = words::whole_key(before.schema(), word)?;
             if tx.remove_untyped(&self.table, &key)? {
                 count += 1;
             } else if before.get(&key)?.is_none() {

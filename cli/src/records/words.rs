@@ -3,9 +3,23 @@
 use pipbag::schema::{IndexDef, Schema};
 use pipbag::value::Value;
 
+use crate::failure::Failure;
+
 /// A word as a key of the table.
 pub fn key(schema: &Schema, word: &str) -> Value {
     value(word, schema.key_is_text())
+}
+
+/// Like [`key`], where only a whole key will do.
+pub fn whole_key(schema: &Schema, word: &str) -> Result<Value, Failure> {
+    match (key(schema, word), schema.key_fields()) {
+        (Value::String(_), fields @ [_, _, ..]) => {
+            let problem = format!("{word:?} is not a whole key of table {:?}", schema.table());
+            Err(Failure::new(problem)
+                .hint(format!("give a JSON array, as one word: '[{}]'", fields.join(", "))))
+        }
+        (key, _) => Ok(key),
+    }
 }
 
 /// A word as a value of the index.

@@ -116,6 +116,7 @@ fn mistakes_say_what_to_do() {
         "-b draft query books",
         "get books 1 0156027607 2",
         "get loans east",
+        "query books --distinct isbn",
     ]);
     insta::assert_snapshot!(transcript);
 }

@@ -52,5 +52,8 @@ fn only_clones_of_one_store_sync() {
     assert_mentions(&shell.fails(1, "pull other"), &["no common root"]);
     assert_mentions(&shell.fails(1, "clone pipbag-store other"), &["already holds a store"]);
     assert_mentions(&shell.fails(1, "push nowhere"), &["no store at nowhere", "pipbag clone"]);
+    for line in ["pull nowhere", "clone nowhere copy"] {
+        assert_mentions(&shell.fails(1, line), &["no store at nowhere", "store to copy from"]);
+    }
     assert!(!shell.path("nowhere").exists());
 }

@@ -25,7 +25,11 @@ const READERS: [&str; 13] = [
 fn only_an_import_or_a_clone_makes_a_store() {
     let shell = Shell::empty();
     let writers = ["put books {}", "remove books 1", "branch b", "merge b", "compact", "repair"];
-    for line in READERS.iter().chain(&writers).chain(&["pull other", "pippin import nowhere"]) {
+    for line in READERS.iter().chain(&writers).chain(&[
+        "pull other",
+        "pippin import nowhere",
+        "graph import nowhere",
+    ]) {
         shell.fails(1, line);
         assert_eq!(fs::read_dir(shell.path("")).unwrap().count(), 0, "{line}");
     }
@@ -59,6 +63,28 @@ fn wrong_usage_exits_with_2() {
         ["", "qeury", "get books", "merge a --ours --theirs", "query t a", "query t --after x"]
     {
         shell.fails(2, line);
+    }
+}
+
+#[test]
+fn habits_from_git_are_pointed_the_way() {
+    let shell = Shell::empty();
+    assert_mentions(&shell.fails(2, "commit -m Done"), &["`put`"]);
+    assert_mentions(&shell.fails(2, "checkout draft"), &["--branch"]);
+    assert_mentions(&shell.fails(2, "init"), &["Store::open"]);
+}
+
+#[test]
+fn the_examples_of_the_record_commands_run_on_the_library() {
+    let shell = Shell::library();
+    shell.ok("tag v1");
+    for command in ["tables", "get", "query", "put", "remove"] {
+        let help = shell.ok(&format!("{command} --help"));
+        let examples = help.split_once("Examples:\n").unwrap().1.lines();
+        let examples = examples.map(|line| line.trim_start_matches("  pipbag"));
+        for example in examples.filter(|line| !line.contains(".jsonl") && !line.contains('|')) {
+            assert_ne!(shell.ok(example), "", "{example}");
+        }
     }
 }
 
@@ -116,9 +142,8 @@ fn every_command_has_examples_and_completions() {
     let (help, completions) = (shell.ok("--help"), shell.ok("completions fish"));
     let list = help.split("Commands:\n").nth(1).unwrap().split("\n\n").next().unwrap();
     let names = list.lines().filter_map(|line| line.strip_prefix("  ")?.split(' ').next());
-    let names: Vec<_> =
-        names.filter(|name| !["", "help", "graph", "pippin"].contains(name)).collect();
-    assert_eq!(names.len(), 21);
+    let names: Vec<_> = names.filter(|name| !["", "help", "graph"].contains(name)).collect();
+    assert_eq!(names.len(), 22);
     for name in names {
         assert_mentions(&shell.ok(&format!("{name} --help")), &["Examples:\n  pipbag "]);
         assert_mentions(&completions, &[&format!("-a \"{name}\"")]);

@@ -35,9 +35,10 @@ fn graphs_can_be_chosen() {
 fn a_mistake_leaves_the_output_file_alone() {
     let folder = Folder::with_sample();
     folder.write("kept.dot", b"precious");
-    folder.exits(1, "export fib.bgv --graphs 3-4000000000 -o kept.dot");
-    folder.exits(2, "export fib.bgv --graphs 4-3 -o kept.dot");
-    folder.exits(2, "export fib.bgv:0:7 -o kept.dot");
+    folder.exits(1, "export fib.bgv --graphs 3-4000000000 -f bgv -o kept.dot");
+    folder.exits(2, "export fib.bgv --graphs 4-3 -f bgv -o kept.dot");
+    folder.exits(2, "export fib.bgv:0:7 -f bgv -o kept.dot");
+    assert_says(&folder.exits(2, "export fib.bgv:0 -o kept.dot").err, "pipbag graph render");
     folder.exits(1, "render fib.bgv:0 --around 99 -o kept.dot");
     assert_eq!(folder.read("kept.dot"), b"precious");
     assert_says(&folder.exits(1, "export fib.bgv -o no/such.bgv").err, "cannot write no/such.bgv");

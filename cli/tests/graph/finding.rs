@@ -59,3 +59,15 @@ fn mistakes_get_advice() {
     folder.exits(2, "search --regex --fuzzy --class A");
     folder.exits(2, "search --min-nodes 5 --max-nodes 4");
 }
+
+#[test]
+fn a_wrong_name_of_a_dump_leads_to_the_right_one() {
+    let folder = Folder::with_sample();
+    folder.ok("import --prefix nightly/2026-03-01 fib.bgv");
+    assert_says(&folder.exits(1, "list fib").err, r#"did you mean "fib.bgv"?"#);
+    assert_says(&folder.exits(1, "show 2026-03-01/fib:3").err, "nightly/2026-03-01/fib.bgv");
+    for line in ["list zzz", "search --dump zzz"] {
+        assert_says(&folder.exits(1, line).err, "`pipbag graph list --dumps`");
+    }
+    assert_says(&folder.exits(2, "list fib.bgv:3").err, "`pipbag graph show`");
+}

@@ -142,13 +142,17 @@ impl Archive {
         Ok(merged.into())
     }
 
-    /// The name that lacks only folders, or else the most similar one.
+    /// The name that lacks only folders or its extension, or else the most similar one.
     fn nearest(&self, name: &str) -> Result<Option<String>> {
         const LEAST_SIMILARITY: f64 = 0.5;
         let mut best = (LEAST_SIMILARITY, None);
         for other in self.view().keys::<Dump>(..)? {
             let other = other?;
-            if other.strip_suffix(name).is_some_and(|folders| folders.ends_with('/')) {
+            let starts_after_folders = |whole: &str| {
+                whole.strip_suffix(name).is_some_and(|rest| rest.is_empty() || rest.ends_with('/'))
+            };
+            let stem = other.strip_suffix(".bgv");
+            if starts_after_folders(&other) || stem.is_some_and(starts_after_folders) {
                 return Ok(Some(other));
             }
             let similarity = strsim::normalized_levenshtein(name, &other);
