@@ -1,5 +1,7 @@
 //! Time, memory and disk space.
 
+use std::fmt::Debug;
+use std::hint::black_box;
 use std::path::Path;
 use std::time::Instant;
 
@@ -22,9 +24,34 @@ pub fn median(mut values: Vec<f64>) -> f64 {
 
 /// The most memory that this process has had resident, in MiB. Only Linux tells.
 pub fn peak_memory() -> Option<f64> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
-    Some(line.trim().strip_suffix(" kB")?.parse::<f64>().ok()? / 1024.0)
+    Some(peak_memory_of(Path::new("/proc/self"))? as f64 / MIB)
+}
+
+/// The same in bytes, for the process with this folder in `/proc`.
+pub(crate) fn peak_memory_of(process: &Path) -> Option<u64> {
+    let status = std::fs::read_to_string(process.join("status")).ok()?;
+    let kib = status.split_once("VmHWM:")?.1.split_whitespace().next()?;
+    Some(kib.parse::<u64>().ok()? << 10)
+}
+
+/// The best seconds of each of two sides, which take turns. Their results must agree.
+pub fn race<T>(
+    rounds: usize,
+    mut ours: impl FnMut() -> Result<T>,
+    mut theirs: impl FnMut() -> Result<T>,
+) -> Result<[f64; 2]>
+where
+    T: Debug + PartialEq,
+{
+    let mut best = [f64::INFINITY; 2];
+    for _ in 0..rounds {
+        let [(a, our_time), (b, their_time)] = [timed(&mut ours)?, timed(&mut theirs)?];
+        if black_box(&a) != black_box(&b) {
+            return Err(format!("the two sides disagree: {a:?} and {b:?}").into());
+        }
+        best = [best[0].min(our_time), best[1].min(their_time)];
+    }
+    Ok(best)
 }
 
 /// The space that the files below `path` take, in MiB. Holes in sparse files do not count.

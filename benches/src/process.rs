@@ -1,14 +1,13 @@
 //! Measures the `pipbag` command as a whole process.
 
-use std::error::Error;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 use std::{env, fs, io, thread};
 
-/// The result of a benchmark.
-pub type Result<T> = std::result::Result<T, Box<dyn Error>>;
+use crate::Result;
+use crate::measure::{peak_memory_of, timed};
 
 /// The command-line tool, built for release.
 #[derive(Debug)]
@@ -46,17 +45,9 @@ pub fn output(command: &mut Command) -> Result<String> {
     Ok(String::from_utf8(output.stdout)?)
 }
 
-/// How long a command that must succeed takes, from its start to its exit.
-pub fn time(command: &mut Command) -> Result<Duration> {
-    let start = Instant::now();
-    output(command)?;
-    Ok(start.elapsed())
-}
-
-/// The middle one of some times.
-pub fn median(mut times: Vec<Duration>) -> Duration {
-    times.sort_unstable();
-    times.get(times.len() / 2).copied().unwrap_or_default()
+/// How many seconds a command that must succeed takes, from its start to its exit.
+pub fn time(command: &mut Command) -> Result<f64> {
+    Ok(timed(|| output(command))?.1)
 }
 
 /// What a long run cost. Only Linux gives more than the time.
@@ -76,7 +67,7 @@ pub fn watch(command: &mut Command) -> Result<Usage> {
     let mut child = command.stdout(Stdio::null()).spawn()?;
     let process = PathBuf::from(format!("/proc/{}", child.id()));
     loop {
-        usage.peak_memory = peak_memory(&process).or(usage.peak_memory);
+        usage.peak_memory = peak_memory_of(&process).or(usage.peak_memory);
         usage.processor_time = processor_time(&process).or(usage.processor_time);
         match child.try_wait()? {
             Some(status) if status.success() => {
@@ -86,12 +77,6 @@ pub fn watch(command: &mut Command) -> Result<Usage> {
             None => thread::sleep(Duration::from_millis(5)),
         }
     }
-}
-
-fn peak_memory(process: &Path) -> Option<u64> {
-    let status = fs::read_to_string(process.join("status")).ok()?;
-    let kib = status.split_once("VmHWM:")?.1.split_whitespace().next()?;
-    Some(kib.parse::<u64>().ok()? << 10)
 }
 
 fn processor_time(process: &Path) -> Option<Duration> {

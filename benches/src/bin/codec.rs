@@ -1,16 +1,14 @@
 //! Encodes and decodes records beside `postcard`, and prints our time as a ratio to its time.
 
 use std::collections::{BTreeMap, HashMap};
-use std::error::Error;
 use std::hint::black_box;
-use std::time::{Duration, Instant};
 
 use fastrand::Rng;
 use pipbag::{Bag, codec};
+use pipbag_benches::Result;
+use pipbag_benches::measure::race;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-
-type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
 const RECORDS: usize = 2_000;
 /// The two sides take turns, and the best time of each counts.
@@ -101,6 +99,7 @@ where
 
     // Both sides write into buffers that they have used before.
     let encode = race(
+        ROUNDS,
         || encode_all(&records, &mut ours, |record, out| Ok(codec::encode(record, out)?)),
         || {
             encode_all(&records, &mut theirs, |record, out| {
@@ -110,6 +109,7 @@ where
         },
     )?;
     let decode = race(
+        ROUNDS,
         || decode_all(&ours, |bytes| Ok(codec::decode::<T>(bytes)?)),
         || decode_all(&theirs, |bytes| Ok(postcard::from_bytes::<T>(bytes)?)),
     )?;
@@ -121,7 +121,7 @@ where
 
     let size = ours.iter().map(Vec::len).sum::<usize>() / RECORDS;
     for (work, times) in [("encode", encode), ("decode", decode)] {
-        let [ours, theirs] = times.map(|time| time.as_secs_f64() * 1e9 / RECORDS as f64);
+        let [ours, theirs] = times.map(|time| time * 1e9 / RECORDS as f64);
         println!("| {name} | {size} | {work} | {ours:.0} | {theirs:.0} | {:.2} |", ours / theirs);
     }
     Ok(())
@@ -140,20 +140,4 @@ fn encode_all<T>(
 
 fn decode_all<T>(buffers: &[Vec<u8>], decode: impl Fn(&[u8]) -> Result<T>) -> Result<()> {
     buffers.iter().try_for_each(|bytes| decode(bytes).map(|record| drop(black_box(record))))
-}
-
-fn race(
-    mut ours: impl FnMut() -> Result<()>,
-    mut theirs: impl FnMut() -> Result<()>,
-) -> Result<[Duration; 2]> {
-    let mut best = [Duration::MAX; 2];
-    for _ in 0..ROUNDS {
-        let sides: [&mut dyn FnMut() -> Result<()>; 2] = [&mut ours, &mut theirs];
-        for (side, best) in sides.into_iter().zip(&mut best) {
-            let start = Instant::now();
-            side()?;
-            *best = start.elapsed().min(*best);
-        }
-    }
-    Ok(best)
 }

@@ -2,14 +2,11 @@
 //!
 //! Usage: `fst [KEYS]`, a million by default.
 
-use std::error::Error;
-use std::hint::black_box;
-use std::time::{Duration, Instant};
-
 use fst::Streamer;
 use pipbag::fst::{Builder, Fst};
+use pipbag_benches::Result;
+use pipbag_benches::measure::race;
 
-type Result<T> = std::result::Result<T, Box<dyn Error>>;
 /// Something to time. It returns a digest of what it found, which both sides must agree on.
 type Work<'a> = &'a dyn Fn() -> Result<u64>;
 
@@ -45,8 +42,8 @@ fn compare(name: &str, mut keys: Vec<String>, rng: &mut fastrand::Rng) -> Result
     let entries: Vec<_> = sorted.iter().map(String::as_bytes).zip(values).collect();
 
     let row = |work: &str, ours: Work<'_>, theirs: Work<'_>| {
-        let per_key = |time: Duration| time.as_secs_f64() * 1e9 / entries.len() as f64;
-        let [ours, theirs] = race([ours, theirs])?.map(per_key);
+        let per_key = |time: f64| time * 1e9 / entries.len() as f64;
+        let [ours, theirs] = race(ROUNDS, ours, theirs)?.map(per_key);
         println!("| {name} | {work} | {ours:.0} | {theirs:.0} | {:.2} |", ours / theirs);
         Result::Ok(())
     };
@@ -65,22 +62,6 @@ fn compare(name: &str, mut keys: Vec<String>, rng: &mut fastrand::Rng) -> Result
         )?;
     }
     row("scan", &|| scan(&ours), &|| Ok(scan_peer(&theirs)))
-}
-
-fn race(sides: [Work<'_>; 2]) -> Result<[Duration; 2]> {
-    let mut best = [Duration::MAX; 2];
-    for _ in 0..ROUNDS {
-        let mut digests = [0; 2];
-        for (side, work) in sides.iter().enumerate() {
-            let start = Instant::now();
-            digests[side] = black_box(work()?);
-            best[side] = best[side].min(start.elapsed());
-        }
-        if digests[0] != digests[1] {
-            return Err(format!("the two sides disagree: {digests:?}").into());
-        }
-    }
-    Ok(best)
 }
 
 fn build(entries: &[(&[u8], u64)]) -> Result<Fst<Vec<u8>>> {

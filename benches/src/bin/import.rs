@@ -5,12 +5,13 @@
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::time::Duration;
 use std::{env, fs};
 
 use pipbag::Store;
 use pipbag::graphs::{Archive, GraphInfo};
-use pipbag_benches::process::{Result, Tool, bytes_in, files_in, median, output, time};
+use pipbag_benches::Result;
+use pipbag_benches::measure::{self, median};
+use pipbag_benches::process::{Tool, bytes_in, files_in, output, time};
 
 /// The commands take turns, and the median time of each counts.
 const ROUNDS: usize = 9;
@@ -20,10 +21,10 @@ fn main() -> Result<()> {
     let corpus = || Some(PathBuf::from(env::var_os("PIPBAG_CORPUS")?).join("bgv/graalvm"));
     let folder = env::args_os().nth(1).map(PathBuf::from).or_else(corpus);
     let folder = folder.ok_or("give a folder of .bgv.gz files, or set PIPBAG_CORPUS")?;
-    let (tool, scratch) = (Tool::find()?, tempfile::tempdir()?);
+    let (tool, scratch) = (Tool::find()?, measure::scratch()?);
     let store = scratch.path().join("store");
 
-    let import = |threads: &str| -> Result<Duration> {
+    let import = |threads: &str| -> Result<f64> {
         if store.exists() {
             fs::remove_dir_all(&store)?;
         }
@@ -34,7 +35,7 @@ fn main() -> Result<()> {
     let search = || tool.graph(&store, &["search", "--class", CLASS]);
     let hits = output(search().arg("--json"))?.lines().count();
 
-    let mut times: [Vec<Duration>; 5] = Default::default();
+    let mut times: [Vec<f64>; 5] = Default::default();
     for _ in 0..ROUNDS {
         let round = [
             time(Command::new("gzip").arg("-t").args(files_in(&folder)?))?,
@@ -45,7 +46,7 @@ fn main() -> Result<()> {
         ];
         times.iter_mut().zip(round).for_each(|(times, time)| times.push(time));
     }
-    let [gzip, one, two, search, show] = times.map(|times| median(times).as_secs_f64() * 1e3);
+    let [gzip, one, two, search, show] = times.map(|times| median(times) * 1e3);
     let [gzipped, stored] = [bytes_in(&folder)?, bytes_in(&store)?].map(|bytes| bytes as f64 / 1e6);
 
     println!("| Work | Measured | Compared with | Ratio | Target |");

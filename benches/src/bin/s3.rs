@@ -2,7 +2,6 @@
 //!
 //! Run it as `.ci/s3 cargo run --release -p pipbag-benches --features s3 --bin s3 [RECORDS]`.
 
-use std::error::Error;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 use std::{env, thread};
@@ -10,8 +9,7 @@ use std::{env, thread};
 use pipbag::backend::object_store::aws::AmazonS3Builder;
 use pipbag::backend::{ObjectBackend, Traffic};
 use pipbag::{Bag, Record, Store};
-
-type Result<T> = std::result::Result<T, Box<dyn Error + Send + Sync>>;
+use pipbag_benches::Result;
 
 const BOOKS_PER_AUTHOR: u64 = 10;
 const BOOKS_PER_COMMIT: u64 = 100_000;

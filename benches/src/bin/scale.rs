@@ -10,13 +10,15 @@ use pipbag_benches::workload::{self, Book, CACHE, Digest};
 
 const GETS: u64 = 1_000_000;
 const SMALL_CACHE: u64 = 64 << 20;
+const LARGE_CACHE: u64 = 4 << 30;
 
 /// Does some work on a store of so many records, and returns by what to divide its time.
 type Step = fn(&Store, u64) -> Result<u64>;
 
-const STEPS: [(&str, u64, Step); 5] = [
+const STEPS: [(&str, u64, Step); 6] = [
     ("Load in one transaction, per record", CACHE as u64, load),
-    ("1M random gets, per get", CACHE as u64, |store, records| get(store, records, GETS)),
+    ("As many random gets as records, per get", CACHE as u64, get_all),
+    ("The same with a 4 GiB cache, which holds the store", LARGE_CACHE, get_all),
     ("1M random gets with a 64 MiB cache, per get", SMALL_CACHE, |store, records| {
         get(store, records, GETS)
     }),
@@ -66,6 +68,10 @@ fn run_step(step: usize, records: u64, folder: &str) -> Result<()> {
 fn load(store: &Store, records: u64) -> Result<u64> {
     store.transact("Load", |tx| (0..records).try_for_each(|n| tx.put(&workload::book(n, 0))))?;
     Ok(records)
+}
+
+fn get_all(store: &Store, records: u64) -> Result<u64> {
+    get(store, records, records)
 }
 
 fn get(store: &Store, records: u64, count: u64) -> Result<u64> {

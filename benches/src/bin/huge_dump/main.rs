@@ -1,8 +1,7 @@
 //! Generates a huge dump in which no two graphs are the same, imports it, and shows its first and
 //! last graph, each as a whole process.
 //!
-//! Usage: `huge_dump [GIGABYTES]`, 5 by default. The files go to the temporary folder, and are
-//! removed at the end.
+//! Usage: `huge_dump [GIGABYTES]`, 5 by default. The files are removed at the end.
 
 mod compiler;
 
@@ -14,7 +13,9 @@ use compiler::Compiler;
 use pipbag::Store;
 use pipbag::bgv::{Graph, Record, Version, Writer};
 use pipbag::graphs::Archive;
-use pipbag_benches::process::{Result, Tool, bytes_in, median, time, watch};
+use pipbag_benches::Result;
+use pipbag_benches::measure::{self, median};
+use pipbag_benches::process::{Tool, bytes_in, time, watch};
 
 const NAME: &str = "huge.bgv";
 const PHASES: i32 = 40;
@@ -22,7 +23,7 @@ const ROUNDS: usize = 15;
 
 fn main() -> Result<()> {
     let gigabytes: f64 = std::env::args().nth(1).map_or(Ok(5.0), |size| size.parse())?;
-    let (tool, scratch) = (Tool::find()?, tempfile::tempdir()?);
+    let (tool, scratch) = (Tool::find()?, measure::scratch()?);
     let (dump, store) = (scratch.path().join(NAME), scratch.path().join("store"));
     let (graphs, last_graph) = generate(&dump, (gigabytes * 1e9) as u64)?;
 
@@ -34,7 +35,7 @@ fn main() -> Result<()> {
         first.push(show(0)?);
         last.push(show(graphs - 1)?);
     }
-    let [first, last] = [first, last].map(|times| median(times).as_secs_f64() * 1e3);
+    let [first, last] = [first, last].map(|times| median(times) * 1e3);
     let [dump, store] = [dump.metadata()?.len(), bytes_in(&store)?].map(|bytes| bytes as f64 / 1e6);
     let seconds = usage.time.as_secs_f64();
 

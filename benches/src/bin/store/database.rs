@@ -14,6 +14,11 @@ pub trait Database: Sized + Sync {
 
     fn open(folder: &Path) -> Result<Self>;
 
+    /// Finishes, untimed, what opening has left for the next write to do.
+    fn prepare_to_write(&self) -> Result<()> {
+        Ok(())
+    }
+
     /// Unless `may_exist`, a store need not look for old index entries.
     fn write(&self, books: &[Book], may_exist: bool) -> Result<()>;
 

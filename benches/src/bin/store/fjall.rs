@@ -9,6 +9,9 @@ use pipbag_benches::workload::{Book, CACHE, Digest};
 
 use crate::database::{self, Database, SCAN_LEN};
 
+/// fjall's default limit.
+const MEMTABLE_SIZE: u64 = 64 << 20;
+
 pub struct Fjall {
     books: Keyspace,
     indexes: [Keyspace; 2],
@@ -76,17 +79,34 @@ impl Database for Fjall {
         Ok(())
     }
 
-    /// Waits for the flushes and compactions that the writes have started.
-    fn close(self) -> Result<()> {
-        let is_flushing = || {
-            self.indexes
-                .iter()
-                .chain([&self.books])
-                .any(|keyspace| keyspace.sealed_memtable_count() > 0)
-        };
-        while is_flushing() || self.database.active_compactions() > 0 {
-            std::thread::sleep(Duration::from_millis(1));
+    /// Opening replays the journal, even what is flushed, and the next write would flush it again.
+    fn prepare_to_write(&self) -> Result<()> {
+        if self.database.write_buffer_size() > MEMTABLE_SIZE {
+            self.keyspaces().try_for_each(Keyspace::rotate_memtable_and_wait)?;
         }
+        self.wait_for_workers();
         Ok(())
+    }
+
+    fn close(self) -> Result<()> {
+        self.wait_for_workers();
+        Ok(())
+    }
+}
+
+impl Fjall {
+    fn keyspaces(&self) -> impl Iterator<Item = &Keyspace> {
+        self.indexes.iter().chain([&self.books])
+    }
+
+    /// Waits for flushes and compactions. One may start the next, so it takes two quiet looks.
+    fn wait_for_workers(&self) {
+        let mut quiet_looks = 0;
+        while quiet_looks < 2 {
+            std::thread::sleep(Duration::from_millis(1));
+            let is_busy = self.database.active_compactions() > 0
+                || self.keyspaces().any(|keyspace| keyspace.sealed_memtable_count() > 0);
+            quiet_looks = if is_busy { 0 } else { quiet_looks + 1 };
+        }
     }
 }

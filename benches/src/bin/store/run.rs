@@ -84,6 +84,7 @@ impl Run<'_> {
         may_exist: bool,
     ) -> Result<f64> {
         let database = D::open(self.folder)?;
+        database.prepare_to_write()?;
         let (slowest, time) = timed(|| {
             let mut slowest = 0f64;
             for batch in books.chunks(batch as usize) {
