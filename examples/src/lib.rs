@@ -50,3 +50,7 @@ struct QueriesManual;
 #[cfg(doctest)]
 #[doc = include_str!(concat!(env!("OUT_DIR"), "/record-format.md"))]
 struct RecordFormatManual;
+
+#[cfg(all(doctest, feature = "s3"))]
+#[doc = include_str!("../../docs/backends.md")]
+struct BackendsManual;
