@@ -76,8 +76,11 @@ impl NamedFile {
     /// Reads `len` bytes. The caller has checked `len` against the file's size.
     pub fn read(&self, offset: u64, len: usize) -> Result<Vec<u8>> {
         let mut bytes = vec![0; len];
-        self.file.read_at(offset, &mut bytes).map_err(|error| self.failed("read", error))?;
-        Ok(bytes)
+        self.read_into(offset, &mut bytes).map(|()| bytes)
+    }
+
+    pub fn read_into(&self, offset: u64, bytes: &mut [u8]) -> Result<()> {
+        self.file.read_at(offset, bytes).map_err(|error| self.failed("read", error))
     }
 
     pub fn reader(&self, start: u64, end: u64) -> Reader {

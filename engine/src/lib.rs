@@ -125,6 +125,7 @@ mod index;
 mod ledger;
 mod log;
 mod parallel;
+mod prefetch;
 pub mod query;
 mod row;
 pub mod schema;
@@ -186,8 +187,3 @@ pub mod bag {
     pub use crate::codec::standalone::*;
     pub use crate::format::bag::*;
 }
-
-// The other pages are tested in the examples' crate, which does without these features.
-#[cfg(all(doctest, feature = "s3", feature = "testing"))]
-#[doc = include_str!("../../docs/backends.md")]
-struct BackendsManual;

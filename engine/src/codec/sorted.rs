@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use smallvec::SmallVec;
+
 use super::support::in_item;
 use super::{Bag, Encoder};
 use crate::schema::{Error, Result};
@@ -12,7 +14,7 @@ const MAX_POINTER_DEPTH: usize = 4;
 /// Writes each key, then whatever `write_value` makes of its value. `in_ord` says that the entries
 /// come in the order of the keys' `Ord`.
 #[inline]
-pub(super) fn write_entries<'a, K: Bag + 'a, V>(
+pub(super) fn write_entries<'a, K: Bag + 'a, V: Copy>(
     out: &mut Encoder,
     entries: impl ExactSizeIterator<Item = (&'a K, V)>,
     in_ord: bool,
@@ -25,13 +27,13 @@ pub(super) fn write_entries<'a, K: Bag + 'a, V>(
     let mut entries = entries.peekable();
     if entries.peek().is_some_and(|(key, _)| key.sort_key().is_some()) {
         let head = |key: &K| key.sort_key().map_or(0, |(head, _)| head);
-        let mut sorted = Vec::with_capacity(entries.len());
-        entries.for_each(|entry| sorted.push((head(entry.0), entry)));
+        let mut sorted = SmallVec::<[_; 16]>::new();
+        sorted.extend(entries.map(|entry| (head(entry.0), entry)));
         sorted.sort_unstable_by_key(|&(head, _)| head);
         for alike in sorted.chunk_by_mut(|a, b| a.0 == b.0).filter(|alike| alike.len() > 1) {
             alike.sort_unstable_by_key(|&(_, (key, _))| key.sort_key());
         }
-        return write_in_order(out, sorted.into_iter().map(|(_, entry)| entry), write_value);
+        return write_in_order(out, sorted.iter().map(|&(_, entry)| entry), write_value);
     }
     let mut entries: Vec<_> =
         entries.map(|(key, value)| Entry { key, value, bytes: 0..0 }).collect();

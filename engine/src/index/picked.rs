@@ -9,6 +9,9 @@ use crate::error::Result;
 use crate::segment::{Address, Blocks, Direction, RawRow, Reuse, Rows};
 use crate::state::State;
 
+/// How many rows of a list are being loaded ahead of the one that is read.
+const LOOK_AHEAD: usize = 8;
+
 /// Leaves out the rows that are removed or replaced in the layers above.
 pub(super) struct Picked {
     state: Arc<State>,
@@ -28,10 +31,14 @@ impl Picked {
         state: &Arc<State>,
         layer: usize,
         direction: Direction,
-        list: Vec<Address>,
+        mut list: Vec<Address>,
     ) -> Self {
-        let blocks = Blocks::new(&state.stack.layers[layer], direction, Reuse::Likely);
-        let source = Source::List(blocks, list.into_iter());
+        let segment = &state.stack.layers[layer];
+        if direction == Direction::Backward {
+            list.reverse();
+        }
+        list.iter().take(LOOK_AHEAD).for_each(|&address| segment.prefetch(address));
+        let source = Source::List(Blocks::new(segment, direction, Reuse::Likely), list.into_iter());
         Self { state: Arc::clone(state), layer, direction, source }
     }
 
@@ -57,7 +64,12 @@ impl Picked {
     fn advance(&mut self) -> Result<Option<RawRow>> {
         loop {
             let row = match &mut self.source {
-                Source::List(blocks, list) => self.direction.next(list).map(|at| blocks.row(at)),
+                Source::List(blocks, list) => {
+                    if let Some(&ahead) = list.as_slice().get(LOOK_AHEAD) {
+                        self.state.stack.layers[self.layer].prefetch(ahead);
+                    }
+                    list.next().map(|at| blocks.row(at))
+                }
                 Source::Set(blocks, set) => self.direction.next(set).map(|at| blocks.row(at)),
                 Source::AllBut(rows, excluded) => match rows.next_with_address()? {
                     Some((address, _)) if excluded.contains(address) => continue,

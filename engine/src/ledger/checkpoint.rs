@@ -51,7 +51,9 @@ impl Writer {
     /// Saves the states of these commits and of those that are due, and catalogs all commits.
     pub fn checkpoint(&mut self, commits: &[Sum]) -> Result<()> {
         let listing = self.context().list()?;
-        if let Some(newer) = self.ledger.at_newer_snapshot(&listing)?.filter(|_| self.is_live()) {
+        if self.is_live()
+            && let Some(newer) = self.ledger.at_newer_snapshot(&listing)?
+        {
             self.adopt(newer.refreshed()?.unwrap_or(newer))?;
             // On a backend without locks, a rival has often just done it.
             if self.has_rivals() && !self.context().is_due(self.ledger.tail_weight) {

@@ -114,7 +114,7 @@ pub(crate) fn is_vacant(context: &Context, listing: &Listing) -> Result<bool> {
         (&[only], None) if only == first_log && is_unused(only)? => Ok(true),
         _ if context.list()?.current().is_some() => Ok(false),
         _ if listing.is_unfinished_clone() => {
-            let reason = "it holds a clone that is not finished".into();
+            let reason = "it holds a clone that is not finished; run the clone again".into();
             Err(Error::NotAStore { location: context.location.clone(), reason })
         }
         ([.., last], _) => {

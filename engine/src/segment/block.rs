@@ -8,9 +8,12 @@
 
 use std::ops::Range;
 
+use super::pages::{PageRef, head};
+use super::row::{RawRow, RowRef};
+use crate::prefetch;
+
 /// A block closes before it would pass this size, unless it has only one row.
 const BLOCK_SIZE: usize = 4096;
-const CACHE_LINE: usize = 64;
 const SLOT_BITS: u32 = 8;
 
 /// Where a row is in its segment. Addresses ascend with the rows, and have gaps.
@@ -32,7 +35,7 @@ pub(super) fn row_count(block: &[u8]) -> usize {
 }
 
 #[inline]
-pub(super) fn row_span(block: &[u8], slot: usize) -> Option<Range<usize>> {
+fn row_span(block: &[u8], slot: usize) -> Option<Range<usize>> {
     let last = usize::from(*block.first()?);
     let rows_start = 1 + 2 * last;
     let (ends, _) = block.get(1..rows_start)?.as_chunks();
@@ -41,14 +44,50 @@ pub(super) fn row_span(block: &[u8], slot: usize) -> Option<Range<usize>> {
     Some(start..if slot == last { block.len() } else { end_of(slot)? })
 }
 
-/// Starts loading some of a block, so that those cache misses overlap with the one for its start.
 #[inline]
-pub(super) fn prefetch(block: &[u8], span: Range<usize>) {
-    let lines =
-        block.get(span.start..span.end.min(block.len()).min(BLOCK_SIZE)).unwrap_or_default();
-    std::hint::black_box(
-        lines.iter().step_by(CACHE_LINE).chain(block.first()).fold(0, |all, byte| all | byte),
-    );
+pub(super) fn row(block: PageRef, slot: usize) -> Option<RawRow> {
+    let Range { start, end } = row_span(&block, slot).filter(|span| span.end <= block.len())?;
+    RawRow::parse(block.buffer, block.span.start + start..block.span.start + end)
+}
+
+/// The rows of a block that is known to be well formed.
+pub(super) fn rows(block: &[u8]) -> impl Iterator<Item = RowRef<'_>> {
+    (0..row_count(block)).map_while(|slot| row_ref(block, slot))
+}
+
+#[inline]
+fn row_ref(block: &[u8], slot: usize) -> Option<RowRef<'_>> {
+    RowRef::parse(block.get(row_span(block, slot)?)?)
+}
+
+/// Starts loading a block's ends, and where a row would be if all `count` were of one size.
+#[inline]
+pub(super) fn prefetch_row(block: &[u8], slot: usize, count: usize) {
+    let len = block.len() / count;
+    prefetch::span(block, 0, 1);
+    prefetch::span(block, slot * len, len.min(256) + 96);
+}
+
+/// Starts loading a block's ends, and where its keys would be if all `count` rows were of one size.
+#[inline]
+pub(super) fn prefetch_keys(block: &[u8], count: usize) {
+    const KEY_OFFSET: usize = 12;
+    prefetch::span(block, 0, 1);
+    let rows = block.get(2 * count + KEY_OFFSET..block.len().min(BLOCK_SIZE)).unwrap_or_default();
+    let len = block.len().saturating_sub(2 * count) / count;
+    rows.iter().step_by(len.max(prefetch::CACHE_LINE)).for_each(prefetch::one);
+}
+
+/// How many rows sort before a place.
+pub(super) fn rows_before(block: &[u8], table: u32, key: &[u8]) -> Option<usize> {
+    let (mut low, mut high) = (0, row_count(block));
+    let wanted = (table, head(key), key);
+    while low < high {
+        let middle = low.midpoint(high);
+        let row = row_ref(block, middle)?;
+        if (row.table, head(row.key), row.key) < wanted { low = middle + 1 } else { high = middle }
+    }
+    Some(low)
 }
 
 #[derive(Debug, Default)]

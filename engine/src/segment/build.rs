@@ -4,46 +4,16 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 
-use super::block::{self, Address, BlockBuilder};
 use super::cursor::Rows;
+use super::cut::{NewRow, cut, cut_and_index};
 use super::filter::Filter;
-use super::ids::{self, IdHasher};
+use super::ids::IdHasher;
 use super::pages::{Directory, Extent, MemoryPages, Output, Pages, SegmentOutput};
 use super::read::{Segment, StoredIndex};
-use super::row::{RawRow, RowRef};
 use super::summary::{self, TableSummary};
-use super::terms::IndexBuilder;
 use crate::error::Result;
 use crate::schema::wire;
 use crate::tables::Tables;
-
-/// A row on its way into a segment.
-pub(crate) trait NewRow {
-    fn row(&self) -> RowRef<'_>;
-
-    fn id(&self, hasher: IdHasher) -> u64 {
-        hasher.id(self.row().table, self.row().key)
-    }
-}
-
-impl NewRow for RawRow {
-    #[inline]
-    fn row(&self) -> RowRef<'_> {
-        self.get()
-    }
-}
-
-/// A row whose id is known already.
-impl NewRow for (u64, RowRef<'_>) {
-    #[inline]
-    fn row(&self) -> RowRef<'_> {
-        self.1
-    }
-
-    fn id(&self, _: IdHasher) -> u64 {
-        self.0
-    }
-}
 
 /// Makes a segment in memory. It builds its indexes when they are first used.
 pub(crate) fn build(
@@ -51,7 +21,7 @@ pub(crate) fn build(
     hasher: IdHasher,
 ) -> Result<Arc<Segment>> {
     let mut blocks = MemoryPages::default();
-    let parts = cut(rows, hasher, &Tables::new(), |fence, block| {
+    let parts = cut(rows, hasher, |fence, block| {
         blocks.push(fence, block);
         Ok(())
     })?;
@@ -76,7 +46,8 @@ pub(crate) fn write(
     tables: &Tables,
 ) -> Result<Extent> {
     let (mut output, mut blocks) = (SegmentOutput::new(output), Directory::default());
-    let parts = cut(rows, hasher, tables, |fence, block| output.page(&mut blocks, fence, block))?;
+    let parts =
+        cut_and_index(rows, hasher, tables, |fence, block| output.page(&mut blocks, fence, block))?;
     finish(output, &parts.tables, &blocks, &parts.ids, &parts.indexes)
 }
 
@@ -113,7 +84,7 @@ impl Segment {
     /// Builds everything again from the rows, and fails if the segment says otherwise.
     pub fn verify(self: &Arc<Self>, hasher: IdHasher, tables: &Tables) -> Result<()> {
         let mut crc = crc32fast::Hasher::new();
-        let parts = cut(Rows::all(self), hasher, tables, |fence, block| {
+        let parts = cut_and_index(Rows::all(self), hasher, tables, |fence, block| {
             crc.update(fence);
             crc.update(block);
             Ok(())
@@ -136,84 +107,6 @@ impl Segment {
             {
                 return Err(self.damaged("an index does not match its rows"));
             }
-        }
-        Ok(())
-    }
-}
-
-/// All of a segment but its blocks.
-struct Parts {
-    tables: Vec<TableSummary>,
-    ids: Pages,
-    indexes: Vec<StoredIndex>,
-}
-
-/// Cuts sorted rows into blocks, and passes each to `emit` with its fence.
-fn cut(
-    rows: impl Iterator<Item = Result<impl NewRow>>,
-    hasher: IdHasher,
-    tables: &Tables,
-    mut emit: impl FnMut(&[u8], &[u8]) -> Result<()>,
-) -> Result<Parts> {
-    let (mut summaries, mut ids) = (Vec::new(), Vec::with_capacity(rows.size_hint().0));
-    let mut indexing = Indexing { tables, table: None, builder: None, done: Vec::new() };
-    let (mut block, mut number) = (BlockBuilder::default(), 0);
-    let (mut fence, mut previous) = (Vec::new(), None);
-    for next in rows {
-        let next = next?;
-        let row = next.row();
-        if !block.has_room_for(row.bytes) {
-            emit(&fence, block.finish())?;
-            number += 1;
-            fence = fence_between(previous.as_ref().map(NewRow::row), row);
-        }
-        let address = block::address(number, block.count());
-        block.push(row.bytes);
-        ids.push((next.id(hasher), address));
-        summary::note(&mut summaries, row, address);
-        indexing.add(row, address)?;
-        previous = Some(next);
-    }
-    if block.count() > 0 {
-        emit(&fence, block.finish())?;
-    }
-    let ids = Pages::Memory(ids::build(ids));
-    indexing.finish_table()?;
-    Ok(Parts { tables: summaries, ids, indexes: indexing.done })
-}
-
-/// The shortest start of a row's place that sorts after the row before it.
-fn fence_between(previous: Option<RowRef>, row: RowRef) -> Vec<u8> {
-    let len = previous.filter(|previous| previous.table == row.table).map_or(0, |previous| {
-        previous.key.iter().zip(row.key).take_while(|(a, b)| a == b).count() + 1
-    });
-    [&row.table.to_be_bytes(), &row.key[..len.min(row.key.len())]].concat()
-}
-
-/// Builds the indexes of one table after another.
-struct Indexing<'a> {
-    tables: &'a Tables,
-    table: Option<u32>,
-    builder: Option<IndexBuilder<'a>>,
-    done: Vec<StoredIndex>,
-}
-
-impl Indexing<'_> {
-    #[inline]
-    fn add(&mut self, row: RowRef, address: Address) -> Result<()> {
-        if self.table.replace(row.table) != Some(row.table) {
-            self.finish_table()?;
-            let versions = self.tables.get(&row.table);
-            self.builder = versions.map(|all| IndexBuilder::new(all, &all.current, |_| true));
-        }
-        self.builder.as_mut().map_or(Ok(()), |builder| builder.add(row, address))
-    }
-
-    fn finish_table(&mut self) -> Result<()> {
-        if let Some(builder) = self.builder.take() {
-            let table = builder.table();
-            let stored = |(id, index)| StoredIndex { table, id, index };
-            self.done.extend(builder.finish()?.into_iter().map(stored));
         }
         Ok(())
     }

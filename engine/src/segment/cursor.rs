@@ -56,25 +56,26 @@ impl Blocks {
         Self { segment, direction, reuse, current: None, run: (0, Vec::new()), read_ahead: 0 }
     }
 
+    #[inline]
     pub fn row(&mut self, address: Address) -> Result<RawRow> {
         let (number, slot) = block::block_and_slot(address);
-        let block = self.block(number, slot)?.cloned();
-        self.segment.row_in(block, slot)
+        let row = self.block(number)?.and_then(|block| block::row(block.borrowed(), slot));
+        self.segment.expect_row(row)
     }
 
     #[inline]
-    fn block(&mut self, number: u64, slot: usize) -> Result<Option<&Page>> {
+    fn block(&mut self, number: u64) -> Result<Option<&Page>> {
         if self.current.as_ref().is_none_or(|(current, _)| *current != number) {
-            self.current = self.fetch(number, slot)?.map(|block| (number, block));
+            self.current = self.fetch(number)?.map(|block| (number, block));
         }
         Ok(self.current.as_ref().map(|(_, block)| block))
     }
 
-    fn fetch(&mut self, number: u64, slot: usize) -> Result<Option<Page>> {
+    fn fetch(&mut self, number: u64) -> Result<Option<Page>> {
         let in_run = |(first, blocks): &(u64, Vec<Page>)| {
             blocks.get(usize::try_from(number.checked_sub(*first)?).ok()?).cloned()
         };
-        let cached = || self.segment.rows.cached(number, |block| self.segment.hold(block, slot));
+        let cached = || self.segment.rows.cached(number, |block| block.owned());
         if let Some(block) = in_run(&self.run).or_else(cached) {
             return Ok(Some(block));
         }
@@ -121,16 +122,17 @@ impl Rows {
         let direction = self.blocks.direction;
         while let Some(address) = direction.next(&mut self.addresses) {
             let (number, slot) = block::block_and_slot(address);
-            let block = self.blocks.block(number, slot);
+            let block = self.blocks.block(number);
             let count = block.as_ref().map_or(0, |block| block.map_or(0, |b| block::row_count(b)));
             if slot + 1 >= count && direction == Direction::Forward {
                 self.addresses.start = block::address(number + 1, 0);
             } else if slot >= count {
                 self.addresses.end = block::address(number, count);
             }
-            let block = block?.cloned();
-            if slot < count {
-                return Ok(Some((address, self.blocks.segment.row_in(block, slot)?)));
+            if let Some(block) = block?.filter(|_| slot < count) {
+                let row = block::row(block.borrowed(), slot);
+                row.iter().for_each(RawRow::prefetch_following);
+                return Ok(Some((address, self.blocks.segment.expect_row(row)?)));
             }
         }
         Ok(None)

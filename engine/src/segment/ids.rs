@@ -7,7 +7,7 @@ use sha2::{Digest, Sha256};
 
 use super::block::Address;
 use super::pages::MemoryPages;
-use crate::parallel;
+use crate::prefetch;
 
 const ADDRESS_BITS: u32 = 40;
 const FINGERPRINT_BITS: u32 = 64 - ADDRESS_BITS;
@@ -36,17 +36,24 @@ pub(super) fn locate(id: u64, page_count: u64) -> (u64, u64) {
     ((scaled >> 64) as u64, scaled as u64 >> ADDRESS_BITS)
 }
 
-pub(super) fn build(mut rows: Vec<(u64, Address)>) -> MemoryPages {
-    parallel::sort_by(&mut rows, Ord::cmp);
+pub(super) fn build(rows: Vec<(u64, Address)>) -> MemoryPages {
     let page_count = rows.len().div_ceil(IDS_PER_PAGE) as u64;
-    let (mut pages, mut page) = (MemoryPages::default(), Vec::new());
-    let mut rows = rows.iter().map(|&(id, address)| (locate(id, page_count), address)).peekable();
-    for number in 0..page_count {
-        while let Some(((_, fingerprint), address)) = rows.next_if(|row| row.0.0 == number) {
-            page.extend_from_slice(&(fingerprint << ADDRESS_BITS | address).to_le_bytes());
-        }
-        pages.push(&[], &page);
-        page.clear();
+    // A counting sort by page. Each page's start moves up to its end as the page fills.
+    let mut ends = vec![0; page_count as usize];
+    rows.iter().for_each(|&(id, _)| ends[locate(id, page_count).0 as usize] += 1);
+    ends.iter_mut().fold(0, |start, count| start + std::mem::replace(count, start));
+    let mut words = vec![0; rows.len()];
+    for (id, address) in rows {
+        let (page, fingerprint) = locate(id, page_count);
+        words[ends[page as usize]] = fingerprint << ADDRESS_BITS | address;
+        ends[page as usize] += 1;
+    }
+    let (mut pages, mut start) = (MemoryPages::default(), 0);
+    for end in ends {
+        let page = &mut words[std::mem::replace(&mut start, end)..end];
+        page.sort_unstable();
+        page.iter_mut().for_each(|word| *word = word.to_le());
+        pages.push(&[], bytemuck::cast_slice(page));
     }
     pages
 }
@@ -60,10 +67,10 @@ pub(super) fn fingerprints(page: &[u8]) -> impl Iterator<Item = u64> {
 pub(super) fn candidate(page: &[u8], fingerprint: u64, skip: usize) -> Option<(Address, bool)> {
     let (words, _) = page.as_chunks();
     let at = |slot: usize| words.get(slot).map(|&word| u64::from_le_bytes(word) >> ADDRESS_BITS);
-    // Fingerprints are spread evenly, so this guess is off by a cache line or so. Reading both
-    // neighbours now lets the three misses overlap.
+    // Fingerprints are spread evenly, so this guess is off by a cache line or so. Asking for its
+    // neighbours now lets the misses overlap.
     let mut slot = ((fingerprint * words.len() as u64) >> FINGERPRINT_BITS) as usize;
-    std::hint::black_box((at(slot.saturating_sub(8)), at(slot + 8)));
+    prefetch::span(page, 8 * slot.saturating_sub(16), 8 * 33);
     while slot > 0 && at(slot - 1) >= Some(fingerprint) {
         slot -= 1;
     }

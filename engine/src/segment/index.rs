@@ -8,7 +8,7 @@ use std::ops::{Bound, Range};
 use std::sync::Arc;
 
 use super::block::Address;
-use super::pages::{MemoryPages, Page, Pages, Source};
+use super::pages::{MemoryPages, Page, PageRef, Pages, Source};
 use crate::codec::ByteRange;
 use crate::error::{Error, Result};
 use crate::format::fst::{self, Automaton, Fst};
@@ -104,7 +104,7 @@ impl Index {
             return Ok(vec![place]);
         }
         let offset = (place & ((1 << OFFSET_BITS) - 1)) as usize;
-        let read = |page: &Page| read_list(page.get(offset..)?).ok();
+        let read = |page: PageRef| read_list(page.get(offset..)?).ok();
         let list = self.lists.with(place >> OFFSET_BITS, read)?;
         list.flatten().ok_or_else(|| self.damaged("a list of rows is malformed"))
     }

@@ -10,8 +10,9 @@ use super::cursor::{Direction, Reuse, Rows};
 use super::filter::Filter;
 use super::ids::{self, IdHasher};
 use super::index::Index;
-use super::pages::{Extent, Page, Pages, Source, StoredPages};
-use super::row::{RawRow, RowRef};
+use super::pages::{Extent, Pages, Source, StoredPages};
+use super::row::RawRow;
+use super::seek::{Places, Seek};
 use super::summary::{self, TableSummary};
 use super::terms::IndexBuilder;
 use crate::codec::ByteRange;
@@ -100,7 +101,7 @@ impl Segment {
     }
 
     #[inline]
-    fn summary(&self, table: u32) -> Option<&TableSummary> {
+    pub(super) fn summary(&self, table: u32) -> Option<&TableSummary> {
         let position = self.tables.binary_search_by_key(&table, |summary| summary.table);
         position.ok().map(|position| &self.tables[position])
     }
@@ -110,18 +111,15 @@ impl Segment {
     }
 
     #[inline]
-    pub(super) fn row_in(&self, block: Option<Page>, slot: usize) -> Result<RawRow> {
-        let parse =
-            |block: Page| block::row_span(&block, slot).and_then(|s| RawRow::parse(block, s));
-        block.and_then(parse).ok_or_else(|| self.damaged("a row is missing or malformed"))
+    pub(super) fn expect_row(&self, row: Option<RawRow>) -> Result<RawRow> {
+        row.ok_or_else(|| self.damaged("a row is missing or malformed"))
     }
 
-    /// Keeps a block for the sake of one row, and starts loading where that row probably is.
+    /// Starts loading a row that will soon be read, if its block is at hand.
     #[inline]
-    pub(super) fn hold(&self, block: &Page, slot: usize) -> Page {
-        let row_len = block.len() / self.rows_per_block;
-        block::prefetch(block, slot * row_len..slot * row_len + row_len.min(256) + 64);
-        Page::clone(block)
+    pub fn prefetch(&self, address: Address) {
+        let (number, slot) = block::block_and_slot(address);
+        self.rows.cached(number, |block| block::prefetch_row(&block, slot, self.rows_per_block));
     }
 
     /// Offers `visit` each row that may have this id, and few that do not.
@@ -136,13 +134,16 @@ impl Segment {
             return Ok(None);
         }
         for skip in 0.. {
-            let found = self.ids.with(page, |page| ids::candidate(page, fingerprint, skip))?;
+            let found = self.ids.with(page, |page| ids::candidate(&page, fingerprint, skip))?;
             let Some((address, has_more)) = found.flatten() else {
                 return self.filter.note_miss(&self.ids).map(|()| None);
             };
-            let (block, slot) = block::block_and_slot(address);
-            let block = self.rows.with(block, |block| self.hold(block, slot))?;
-            match visit(self.row_in(block, slot)?) {
+            let (number, slot) = block::block_and_slot(address);
+            let row = self.rows.with(number, |block| {
+                block::prefetch_row(&block, slot, self.rows_per_block);
+                block::row(block, slot)
+            })?;
+            match visit(self.expect_row(row.flatten())?) {
                 ControlFlow::Break(result) => return Ok(Some(result)),
                 ControlFlow::Continue(()) if has_more => {}
                 ControlFlow::Continue(()) => break,
@@ -186,29 +187,7 @@ impl Segment {
 
     /// The addresses of a table's rows whose keys lie in `keys`.
     pub fn addresses(&self, table: u32, keys: &ByteRange) -> Result<Range<Address>> {
-        let Some(summary) = self.summary(table) else { return Ok(0..0) };
-        let all = &summary.addresses;
-        let start = if keys.start.is_empty() { all.start } else { self.seek(table, &keys.start)? };
-        let end = keys.end.as_ref().map_or(Ok(all.end), |end| self.seek(table, end))?;
-        Ok(start..end.min(self.all_addresses().end))
-    }
-
-    /// An address after all rows before this place, and at or before all others.
-    fn seek(&self, table: u32, key: &[u8]) -> Result<Address> {
-        let place = &[&table.to_be_bytes(), key].concat();
-        let number = self.rows.seek(place)?;
-        let search = |block: &Page| {
-            block::prefetch(block, 0..block.len());
-            let (mut low, mut high) = (0, block::row_count(block));
-            while low < high {
-                let middle = low.midpoint(high);
-                let row = RowRef::parse(block.get(block::row_span(block, middle)?)?)?;
-                if row.place() < (table, key) { low = middle + 1 } else { high = middle }
-            }
-            Some(low)
-        };
-        let slot = self.rows.with(number, search)?.flatten();
-        Ok(block::address(number, slot.ok_or_else(|| self.damaged("a block is malformed"))?))
+        Seek::start(self, &Places::new(table, keys))?.finish()
     }
 
     pub(super) fn stored_index(&self, table: u32, id: u64) -> Option<&StoredIndex> {

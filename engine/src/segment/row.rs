@@ -8,7 +8,8 @@
 
 use std::ops::Range;
 
-use super::pages::Page;
+use super::pages::Buffer;
+use crate::prefetch;
 use crate::schema::wire;
 
 /// The schema id of a row that hides its key in the layers below.
@@ -74,17 +75,14 @@ struct Layout {
 }
 
 impl Layout {
-    #[inline]
+    #[inline(always)]
     fn parse(buffer: &[u8], span: Range<usize>) -> Option<Self> {
         let end = u32::try_from(span.end).ok()?;
         let (table, rest) = buffer.get(span.clone())?.split_first_chunk()?;
         let (schema, rest) = rest.split_first_chunk()?;
         let (key_len, place, rest) = match *rest {
             [len @ ..0x80, place @ ..0x80, ref rest @ ..] => (len.into(), place.into(), rest),
-            _ => {
-                let mut reader = wire::Reader::new(rest);
-                (reader.u32().ok()?, reader.u32().ok()?, reader.rest())
-            }
+            _ => Self::long_lengths(rest)?,
         };
         let payload = end - rest.len() as u32;
         let key_start = payload.checked_add(u32::saturating_sub(place, 1))?;
@@ -100,6 +98,12 @@ impl Layout {
         })
     }
 
+    #[cold]
+    fn long_lengths(bytes: &[u8]) -> Option<(u32, u32, &[u8])> {
+        let mut reader = wire::Reader::new(bytes);
+        Some((reader.u32().ok()?, reader.u32().ok()?, reader.rest()))
+    }
+
     #[inline]
     fn row<'a>(&self, buffer: &'a [u8]) -> RowRef<'a> {
         RowRef {
@@ -112,26 +116,32 @@ impl Layout {
     }
 }
 
-/// A row that keeps its page alive.
+/// A row that keeps its buffer alive.
 #[derive(Clone, Debug)]
 pub(crate) struct RawRow {
-    page: Page,
+    buffer: Buffer,
     layout: Layout,
 }
 
 impl RawRow {
     #[inline]
-    pub(super) fn parse(page: Page, span: Range<usize>) -> Option<Self> {
-        Layout::parse(&page, span).map(|layout| Self { page, layout })
+    pub(super) fn parse(buffer: &Buffer, span: Range<usize>) -> Option<Self> {
+        Layout::parse(buffer, span).map(|layout| Self { buffer: Buffer::clone(buffer), layout })
+    }
+
+    /// Starts loading the rows that a scan will come to next.
+    #[inline]
+    pub(super) fn prefetch_following(&self) {
+        prefetch::span(&self.buffer, self.layout.end as usize, 384);
     }
 
     pub fn copy_of(bytes: &[u8]) -> Option<Self> {
-        Self::parse(bytes.into(), 0..bytes.len())
+        Self::parse(&bytes.into(), 0..bytes.len())
     }
 
     #[inline]
     pub fn get(&self) -> RowRef<'_> {
-        self.layout.row(&self.page)
+        self.layout.row(&self.buffer)
     }
 
     #[inline]
@@ -141,7 +151,7 @@ impl RawRow {
 
     #[inline]
     pub fn key(&self) -> &[u8] {
-        &self.page[self.layout.key_start as usize..self.layout.key_end as usize]
+        &self.buffer[self.layout.key_start as usize..self.layout.key_end as usize]
     }
 
     /// What rows are sorted by.

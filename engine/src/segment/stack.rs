@@ -1,31 +1,32 @@
 //! Segments on top of one another, where an upper row hides a lower one at the same place.
 
-use std::cmp::Ordering;
 use std::sync::Arc;
 
 use super::build;
 use super::cursor::{Direction, Reuse, Rows};
 use super::ids::IdHasher;
+use super::merged::Merged;
 use super::pages::{Extent, Output};
 use super::read::Segment;
 use super::row::RawRow;
+use super::seek::{Places, Seek};
 use crate::codec::ByteRange;
 use crate::error::Result;
 use crate::tables::Tables;
 
 /// Fewer layers than this are not worth merging.
-const MIN_MERGED: usize = 3;
+const MIN_MERGED: usize = 4;
 const MAX_LAYERS: usize = 24;
 
 /// From which layer upwards a stack with these sizes should be merged, if at all.
 ///
-/// A merge at least doubles the segment that each row is in, so a row is rewritten only a
+/// A merge at least triples the segment that each row is in, so a row is rewritten only a
 /// logarithmic number of times.
 pub(crate) fn merge_point(sizes: &[u64]) -> Option<usize> {
     let (mut total, mut largest, mut point) = (0u64, 0, None);
     for (layer, &size) in sizes.iter().enumerate().rev() {
         (total, largest) = (total.saturating_add(size), size.max(largest));
-        if sizes.len() - layer >= MIN_MERGED && largest <= total / 2 {
+        if sizes.len() - layer >= MIN_MERGED && largest <= total / 3 {
             point = Some(layer);
         }
     }
@@ -100,9 +101,13 @@ impl Stack {
 
     /// The live rows of a table whose keys lie in `keys`.
     pub fn range(&self, table: u32, keys: &ByteRange, direction: Direction) -> Result<Merged> {
-        let mut sources = Vec::with_capacity(self.layers.len());
+        let (places, count) = (Places::new(table, keys), self.layers.len());
+        let (mut seeks, mut sources) = (Vec::with_capacity(count), Vec::with_capacity(count));
         for layer in &self.layers {
-            let addresses = layer.addresses(table, keys)?;
+            seeks.push(Seek::start(layer, &places)?);
+        }
+        for (layer, seek) in self.layers.iter().zip(seeks) {
+            let addresses = seek.finish()?;
             if !addresses.is_empty() {
                 sources.push(Rows::new(layer, addresses, direction, Reuse::Likely));
             }
@@ -138,80 +143,5 @@ impl Stack {
             self.layers.splice(point.., [merged]);
         }
         Ok(())
-    }
-}
-
-/// Sorted rows from several sources, of which the last wins at each place. It ends at an error.
-#[derive(Debug)]
-pub(crate) struct Merged<I = Rows> {
-    /// Sources that have moved, the last of them first. Their next rows are not known yet.
-    moved: Vec<usize>,
-    /// The next row of each other source, in reverse order of travel.
-    heads: Vec<(RawRow, usize)>,
-    sources: Vec<I>,
-    direction: Direction,
-    drops_tombstones: bool,
-}
-
-impl<I: Iterator<Item = Result<RawRow>>> Merged<I> {
-    pub fn new(sources: impl IntoIterator<Item = I>, direction: Direction) -> Self {
-        let sources: Vec<I> = sources.into_iter().collect();
-        let (moved, heads) = ((0..sources.len()).collect(), Vec::with_capacity(sources.len()));
-        Self { moved, heads, sources, direction, drops_tombstones: false }
-    }
-
-    pub fn live(self) -> Self {
-        self.live_if(true)
-    }
-
-    /// Tombstones can be dropped once nothing lies below them.
-    pub fn live_if(self, drops_tombstones: bool) -> Self {
-        Self { drops_tombstones, ..self }
-    }
-
-    /// Whether a row or tombstone is left.
-    #[inline]
-    pub fn has_next(&mut self) -> Result<bool> {
-        while let Some(source) = self.moved.pop() {
-            let Some(row) = self.sources[source].next().transpose()? else { continue };
-            // The source that came first last time tends to do so again.
-            let comes_later = |(head, other): &(RawRow, usize)| {
-                let order = self.direction.apply(head.place().cmp(&row.place()));
-                order.then(source.cmp(other)) == Ordering::Greater
-            };
-            let at = self.heads.iter().rposition(comes_later).map_or(0, |later| later + 1);
-            self.heads.insert(at, (row, source));
-        }
-        Ok(!self.heads.is_empty())
-    }
-
-    #[inline]
-    fn advance(&mut self) -> Result<Option<RawRow>> {
-        self.has_next()?;
-        let Some((row, source)) = self.heads.pop() else { return Ok(None) };
-        self.moved.push(source);
-        while let Some((_, hidden)) = self.heads.pop_if(|(head, _)| head.place() == row.place()) {
-            self.moved.push(hidden);
-        }
-        Ok(Some(row))
-    }
-}
-
-impl<I: Iterator<Item = Result<RawRow>>> Iterator for Merged<I> {
-    type Item = Result<RawRow>;
-
-    #[inline]
-    fn next(&mut self) -> Option<Result<RawRow>> {
-        loop {
-            match self.advance() {
-                Ok(Some(row)) if self.drops_tombstones && !row.is_live() => {}
-                Ok(row) => return row.map(Ok),
-                Err(error) => {
-                    self.moved.clear();
-                    self.heads.clear();
-                    return Some(Err(error));
-                }
-            }
-        }
     }
 }

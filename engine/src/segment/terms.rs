@@ -11,12 +11,13 @@ use hashbrown::HashTable;
 
 use super::block::Address;
 use super::index::Index;
+use super::pages::head;
 use super::row::RowRef;
 use crate::error::Result;
-use crate::parallel;
 use crate::schema::Schema;
 use crate::tables::Versions;
 use crate::value::{Indexer, Scratch};
+use crate::{parallel, prefetch};
 
 /// Builds indexes of the schema `target` from rows of any of a table's versions.
 pub(super) struct IndexBuilder<'a> {
@@ -71,63 +72,93 @@ impl<'a> IndexBuilder<'a> {
     }
 }
 
+/// How many terms are looked up together. In one tight loop, their cache misses overlap.
+const LOOKUP_BATCH: usize = 256;
+
 /// Keeps each distinct term once, since most indexes have far fewer terms than rows.
 #[derive(Default)]
 struct Collector {
     hasher: RandomState,
-    numbers: HashTable<usize>,
-    terms: Vec<Term>,
+    terms: HashTable<Term>,
     bytes: Vec<u8>,
     /// The number of a term, and a row that has it.
     postings: Vec<(usize, Address)>,
+    /// Terms that are yet to be looked up, each with its hash and its row.
+    pending: Vec<(Range<usize>, u64, Address)>,
+    pending_bytes: Vec<u8>,
 }
 
 struct Term {
     span: Range<usize>,
-    rows: usize,
-    last_row: Option<Address>,
+    number: usize,
+}
+
+fn append(bytes: &mut Vec<u8>, term: &[u8]) -> Range<usize> {
+    bytes.extend_from_slice(term);
+    bytes.len() - term.len()..bytes.len()
 }
 
 impl Collector {
+    #[inline]
     fn add(&mut self, term: &[u8], address: Address) {
-        let Self { hasher, numbers, terms, bytes, postings } = self;
-        let text = |number: &usize| &bytes[terms[*number].span.clone()];
-        let hash = |term: &[u8]| hasher.hash_one(term);
-        let entry =
-            numbers.entry(hash(term), |known| text(known) == term, |known| hash(text(known)));
-        let number = *entry.or_insert(terms.len()).get();
-        if number == terms.len() {
-            terms.push(Term {
-                span: bytes.len()..bytes.len() + term.len(),
-                rows: 0,
-                last_row: None,
-            });
-            bytes.extend_from_slice(term);
-        }
-        if terms[number].last_row.replace(address) != Some(address) {
-            terms[number].rows += 1;
-            postings.push((number, address));
+        let span = append(&mut self.pending_bytes, term);
+        self.pending.push((span, self.hasher.hash_one(term), address));
+        if self.pending.len() == LOOKUP_BATCH {
+            self.look_up_pending();
         }
     }
 
-    fn finish(self) -> Result<Index> {
+    fn look_up_pending(&mut self) {
+        let Self { hasher, terms, bytes, postings, pending, pending_bytes } = self;
+        for &(_, hash, _) in &*pending {
+            if let Some(likely) = terms.find(hash, |_| true) {
+                prefetch::span(bytes, likely.span.start, 1);
+            }
+        }
+        for (span, hash, address) in pending.drain(..) {
+            let (term, number) = (&pending_bytes[span], terms.len());
+            let text = |known: &Term| &bytes[known.span.clone()];
+            let entry = terms.entry(hash, |it| text(it) == term, |it| hasher.hash_one(text(it)));
+            let known = entry.or_insert_with(|| Term { span: append(bytes, term), number });
+            postings.push((known.get().number, address));
+        }
+        pending_bytes.clear();
+    }
+
+    fn finish(mut self) -> Result<Index> {
+        self.look_up_pending();
         let Self { terms, bytes, postings, .. } = self;
         // A counting sort, which keeps each term's rows in their order.
-        let mut ends = Vec::with_capacity(terms.len());
-        terms.iter().fold(0, |start, term| {
-            ends.push(start);
-            start + term.rows
-        });
+        let mut lists = vec![0..0; terms.len()];
+        postings.iter().for_each(|&(number, _)| lists[number].end += 1);
+        lists.iter_mut().fold(0, |start, list| start + std::mem::replace(list, start..start).end);
         let mut addresses = vec![0; postings.len()];
         for (number, address) in postings {
-            addresses[ends[number]] = address;
-            ends[number] += 1;
+            addresses[lists[number].end] = address;
+            lists[number].end += 1;
         }
-        let entry = |(term, end): (&Term, usize)| {
-            (&bytes[term.span.clone()], &addresses[end - term.rows..end])
+        // A row may have a term more than once.
+        lists
+            .iter_mut()
+            .for_each(|list| list.end = list.start + dedup(&mut addresses[list.clone()]));
+        let entry = |Term { span, number }| {
+            let term = &bytes[span];
+            (head(term), term, &addresses[lists[number].clone()])
         };
-        let mut entries: Vec<_> = terms.iter().zip(ends).map(entry).collect();
-        parallel::sort_by(&mut entries, |a, b| a.0.cmp(b.0));
-        Index::build(entries.into_iter())
+        let mut entries = Vec::from_iter(terms.into_iter().map(entry));
+        parallel::sort_by(&mut entries, |a, b| (a.0, a.1).cmp(&(b.0, b.1)));
+        Index::build(entries.into_iter().map(|(_, term, addresses)| (term, addresses)))
     }
+}
+
+/// Moves the distinct ones of sorted addresses to the front, and counts them.
+fn dedup(addresses: &mut [Address]) -> usize {
+    let mut count = 0;
+    for at in 0..addresses.len() {
+        if count == 0 || addresses[count - 1] != addresses[at] {
+            addresses[count] = addresses[at];
+            count += 1;
+        }
+    }
+    count
 }

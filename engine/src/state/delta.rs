@@ -127,21 +127,23 @@ impl Delta {
             write(ChangeRef { kind: *kind, id: *id, data, sum: *sum })?;
         }
         let mut rows = self.changes.all().zip(self.ids.iter().zip(&self.kinds));
+        // Rows that change nothing count too, since a batch keeps the buffers around its rows alive.
         let mut next_batch = || {
-            let (mut batch, mut bytes) = (Batch::new(), 0);
-            while batch.len() < BATCH_ROWS
+            let (mut batch, mut count, mut bytes) = (Batch::new(), 0, 0);
+            while count < BATCH_ROWS
                 && bytes < BATCH_BYTES
                 && let Some((row, (&id, &kind))) = rows.next()
             {
-                let (row, Some(kind)) = (row?, kind) else { continue };
+                let row = row?;
+                (count, bytes) = (count + 1, bytes + row.get().bytes.len());
+                let Some(kind) = kind else { continue };
                 let sum = row.is_live().then(|| Sum::of_element(id, row.get().bytes));
-                bytes += row.get().bytes.len();
                 batch.push((kind, id, row, sum.unwrap_or_default()));
             }
-            Ok::<_, crate::Error>(batch)
+            Ok::<_, crate::Error>((count > 0).then_some(batch))
         };
-        let (mut batch, mut left) = (next_batch()?, self.count as usize);
-        while !batch.is_empty() {
+        let (mut current, mut left) = (next_batch()?, self.count as usize);
+        while let Some(batch) = current {
             left = left.saturating_sub(batch.len());
             let write_batch = || {
                 batch.iter().try_for_each(|&(kind, id, ref row, sum)| {
@@ -150,7 +152,7 @@ impl Delta {
                 })
             };
             let (written, next) = parallel::join(left, write_batch, &mut next_batch);
-            batch = written.and(next)?;
+            current = written.and(next)?;
         }
         Ok(total)
     }

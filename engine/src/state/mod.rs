@@ -1,5 +1,6 @@
 //! The contents of one commit, and changes to them.
 
+mod arena;
 mod bucket;
 mod changes;
 mod delta;

@@ -1,6 +1,7 @@
 //! The iterators that views return. Each owns what it reads, and ends after an error.
 
 use std::fmt;
+use std::iter::FusedIterator;
 use std::sync::Arc;
 
 use super::decode::Decode;
@@ -69,6 +70,8 @@ impl<T> Iterator for Range<T> {
     }
 }
 
+impl<T> FusedIterator for Range<T> {}
+
 impl<T> DoubleEndedIterator for Range<T> {
     fn next_back(&mut self) -> Option<Result<T>> {
         self.step(Direction::Backward)
@@ -113,6 +116,8 @@ impl<T> Iterator for Records<T> {
         Some(record.inspect_err(|_| (self.start, self.matches) = (self.cursor(), None)))
     }
 }
+
+impl<T> FusedIterator for Records<T> {}
 
 pub(super) type DecodeTerm<K> = fn(&Schema, &IndexDef, &[u8]) -> schema::Result<K>;
 

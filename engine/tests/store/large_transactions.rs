@@ -79,3 +79,29 @@ fn a_view_of_spilled_writes_outlives_the_abandoned_transaction() {
     assert!(collect(view.keys::<Entry>(..)).into_iter().eq(0..COUNT));
     assert_eq!(store.read().unwrap().len::<Entry>().unwrap(), 0);
 }
+
+#[test]
+fn megabytes_of_rows_are_indexed_while_they_are_merged_and_written() {
+    #[derive(Bag, Record)]
+    struct Page {
+        #[record(key)]
+        id: u32,
+        #[record(index(each))]
+        residues: [u32; 2],
+        text: String,
+    }
+
+    let folder = Folder::new();
+    let options = options().transaction_memory(700 << 10).checkpoint_after(1 << 20);
+    let page = |id| Page { id, residues: [id % 7, id % 11], text: "x".repeat(1000) };
+    let pages = Vec::from_iter((0..3000).map(|step| page(step * 7919 % 3000)));
+    put(&options.open(folder.path()).unwrap(), &pages);
+
+    let store = folder.open();
+    assert_eq!(store.stats().unwrap().layers, 1);
+    for residue in 0..11 {
+        let expected = (0..3000).filter(|id| id % 7 == residue || id % 11 == residue);
+        let found = keys(&store.read().unwrap(), Page::RESIDUES.eq(residue));
+        assert_eq!(found, Vec::from_iter(expected));
+    }
+}

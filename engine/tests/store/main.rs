@@ -3,6 +3,7 @@
 // Helper functions outside `#[test]` fail the test by panicking too.
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
+mod caching;
 mod changing_indexes;
 mod changing_types;
 mod checkers;

@@ -1,7 +1,10 @@
 //! A store and its views are plain owned values.
 
+use std::sync::{Arc, Barrier};
 use std::thread;
+use std::time::Duration;
 
+use pipbag::backend::MemoryBackend;
 use pipbag::{Bag, Record, Result, Store};
 
 use crate::support::{Folder, collect, memory, put};
@@ -69,3 +72,28 @@ const _: () = {
         is_sent::<pipbag::graphs::Import<'static>>();
     }
 };
+
+#[test]
+fn a_large_commit_does_not_need_the_rayon_workers_that_wait_for_it() {
+    #[derive(Bag, Record)]
+    struct Number(#[record(key)] u32);
+
+    let store = Store::options().lock_timeout(Duration::from_secs(20));
+    let store = store.open_backend(Arc::new(MemoryBackend::new())).unwrap();
+    let mut tx = store.write().unwrap();
+    (0..2000).for_each(|number| tx.put(&Number(number)).unwrap());
+
+    let workers = rayon::current_num_threads();
+    let all_busy = Barrier::new(workers + 1);
+    thread::scope(|scope| {
+        let waiting = scope.spawn(|| {
+            rayon::broadcast(|_| {
+                all_busy.wait();
+                store.write().map(drop)
+            })
+        });
+        all_busy.wait();
+        tx.commit("Numbers").unwrap();
+        waiting.join().unwrap().into_iter().for_each(Result::unwrap);
+    });
+}

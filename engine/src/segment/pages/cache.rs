@@ -5,14 +5,16 @@
 
 use std::collections::VecDeque;
 use std::fmt;
-use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU8};
 use std::sync::{Arc, Weak};
 
 use parking_lot::{Mutex, RwLock};
 
 /// What an entry costs beyond its contents: its ticket, and the allocator's share.
 const ENTRY_OVERHEAD: usize = 80;
+/// A full cache takes a page only at this miss, so that pages read once do not push out the rest.
+const ADMITTING_MISS: u8 = 3;
 
 pub(crate) struct Cache {
     capacity: u64,
@@ -39,6 +41,15 @@ trait Evict: Send + Sync {
 impl Cache {
     pub fn new(capacity: u64) -> Arc<Self> {
         Arc::new(Self { capacity, clock: Mutex::default() })
+    }
+
+    /// Whether this much more would still leave an eighth of the cache free.
+    pub(super) fn has_plenty_for(&self, size: u64) -> bool {
+        self.has_room_for(size + self.capacity / 8)
+    }
+
+    fn has_room_for(&self, size: u64) -> bool {
+        self.clock.lock().used.saturating_add(size) <= self.capacity
     }
 
     fn admit(&self, ticket: Ticket) {
@@ -75,13 +86,14 @@ pub(super) struct Slots<T>(Box<[Slot<T>]>);
 struct Slot<T> {
     value: RwLock<Option<T>>,
     used: AtomicBool,
+    misses: AtomicU8,
 }
 
 impl<T: Send + Sync + 'static> Slots<T> {
     pub const SLOT_SIZE: usize = size_of::<Slot<T>>();
 
     pub fn new(len: usize) -> Arc<Self> {
-        let empty = |_| Slot { value: RwLock::new(None), used: AtomicBool::new(false) };
+        let empty = |_| Slot { value: RwLock::new(None), used: false.into(), misses: 0.into() };
         Arc::new(Self((0..len).map(empty).collect()))
     }
 
@@ -93,6 +105,18 @@ impl<T: Send + Sync + 'static> Slots<T> {
             slot.used.store(true, Relaxed);
         }
         Some(result)
+    }
+
+    /// Looks at a value without counting that as a use.
+    #[inline]
+    pub fn peek<R>(&self, slot: usize, look: impl FnOnce(&T) -> R) -> Option<R> {
+        self.0.get(slot)?.value.read().as_ref().map(look)
+    }
+
+    /// Notes a miss, and tells whether the value has earned its place.
+    pub fn is_wanted(&self, slot: usize, size: usize, cache: &Cache) -> bool {
+        cache.has_room_for((size + ENTRY_OVERHEAD) as u64)
+            || self.0[slot].misses.fetch_add(1, Relaxed) % ADMITTING_MISS == ADMITTING_MISS - 1
     }
 
     pub fn fill(self: &Arc<Self>, slot: usize, value: T, size: usize, cache: &Cache) {

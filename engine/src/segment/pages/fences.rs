@@ -2,6 +2,9 @@
 
 use std::sync::OnceLock;
 
+/// How many words one sample stands for: two cache lines.
+const STRIDE: usize = 16;
+
 #[derive(Debug, Default)]
 pub(super) struct Fences {
     ends: Vec<usize>,
@@ -17,10 +20,13 @@ struct Heads {
     prefix: Vec<u8>,
     /// The eight bytes that follow that in each.
     words: Vec<u64>,
+    /// The last of each [`STRIDE`] words. These tend to stay in the processor's cache.
+    samples: Vec<u64>,
 }
 
+/// The first eight bytes of a key, padded with zeros. Keys sort as their heads do, if those differ.
 #[inline]
-fn head(key: &[u8]) -> u64 {
+pub(crate) fn head(key: &[u8]) -> u64 {
     let padded = || std::array::from_fn(|at| key.get(at).copied().unwrap_or(0));
     u64::from_be_bytes(key.first_chunk().copied().unwrap_or_else(padded))
 }
@@ -42,19 +48,19 @@ impl Fences {
         let shared = |a: &[u8], b: &[u8]| a.iter().zip(b).take_while(|(a, b)| a == b).count();
         let prefix =
             fences().reduce(|prefix, fence| &prefix[..shared(prefix, fence)]).unwrap_or_default();
-        Heads {
-            prefix: prefix.into(),
-            words: fences().map(|fence| head(&fence[prefix.len()..])).collect(),
-        }
+        let words: Vec<u64> = fences().map(|fence| head(&fence[prefix.len()..])).collect();
+        let samples = words.iter().copied().skip(STRIDE - 1).step_by(STRIDE).collect();
+        Heads { prefix: prefix.into(), words, samples }
     }
 
     /// The number of the last fence at or before `key`, or else 0.
     pub fn seek(&self, key: &[u8]) -> usize {
-        let Heads { prefix, words } = self.heads.get_or_init(|| self.make_heads());
+        let Heads { prefix, words, samples } = self.heads.get_or_init(|| self.make_heads());
         let Some(word) = key.strip_prefix(&prefix[..]).map(head) else {
             return if key < &prefix[..] { 0 } else { words.len() };
         };
-        let mut high = words.partition_point(|&other| other <= word);
+        let near = STRIDE * samples.partition_point(|&other| other <= word);
+        let mut high = near + words[near..].iter().take(STRIDE).filter(|&&it| it <= word).count();
         if high == 0 || words[high - 1] < word {
             return high;
         }

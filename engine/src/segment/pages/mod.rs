@@ -5,22 +5,23 @@
 mod cache;
 mod fences;
 mod output;
+mod page;
+mod run;
 mod source;
 mod stored;
 
 use std::ops::Range;
-use std::sync::Arc;
 
 pub(crate) use cache::Cache;
 use fences::Fences;
+pub(crate) use fences::head;
 pub(crate) use output::Output;
 pub(super) use output::{Directory, SegmentOutput};
+pub(super) use page::{Buffer, Page, PageRef};
 pub(crate) use source::{Extent, Source};
 pub(super) use stored::StoredPages;
 
 use crate::error::Result;
-
-pub(crate) type Page = Arc<[u8]>;
 
 #[derive(Debug)]
 pub(super) enum Pages {
@@ -31,7 +32,7 @@ pub(super) enum Pages {
 #[derive(Debug, Default)]
 pub(super) struct MemoryPages {
     fences: Fences,
-    pages: Vec<Page>,
+    pages: Vec<Buffer>,
 }
 
 impl MemoryPages {
@@ -60,23 +61,23 @@ impl Pages {
 
     /// Looks at a page, if there is one with this number.
     #[inline]
-    pub fn with<T>(&self, number: u64, look: impl Fn(&Page) -> T) -> Result<Option<T>> {
+    pub fn with<T>(&self, number: u64, look: impl Fn(PageRef) -> T) -> Result<Option<T>> {
         match self {
-            Self::Memory(memory) => Ok(memory.pages.get(number as usize).map(look)),
+            Self::Memory(_) => Ok(self.cached(number, look)),
             Self::Stored(stored) => stored.with(number, look),
         }
     }
 
     #[inline]
     pub fn get(&self, number: u64) -> Result<Option<Page>> {
-        self.with(number, Page::clone)
+        self.with(number, |page| page.owned())
     }
 
     /// Looks at a page, if that takes no reading.
     #[inline]
-    pub fn cached<T>(&self, number: u64, look: impl FnOnce(&Page) -> T) -> Option<T> {
+    pub fn cached<T>(&self, number: u64, look: impl Fn(PageRef) -> T) -> Option<T> {
         match self {
-            Self::Memory(memory) => memory.pages.get(number as usize).map(look),
+            Self::Memory(memory) => memory.pages.get(number as usize).map(Page::all_of).map(look),
             Self::Stored(stored) => stored.cached(number, look),
         }
     }
@@ -85,7 +86,7 @@ impl Pages {
     /// the first.
     pub fn run(&self, number: u64, wanted: Range<u64>, keep: bool) -> Result<(u64, Vec<Page>)> {
         match self {
-            Self::Memory(_) => Ok((number, self.cached(number, Page::clone).into_iter().collect())),
+            Self::Memory(_) => Ok((number, Vec::from_iter(self.get(number)?))),
             Self::Stored(stored) => stored.run(number, wanted, keep),
         }
     }

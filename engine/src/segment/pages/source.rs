@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::Cache;
+use super::{Cache, Page};
 use crate::error::{Error, Result};
 use crate::file::NamedFile;
 use crate::schema::{self, wire};
@@ -56,7 +56,7 @@ pub(super) fn page_crc(salt: u32, offset: u64, page: &[u8]) -> [u8; CRC_SIZE as 
 pub(crate) struct Source {
     file: NamedFile,
     extent: Extent,
-    tail: Vec<u8>,
+    tail: Option<Page>,
     pub(super) cache: Arc<Cache>,
 }
 
@@ -66,10 +66,10 @@ impl Source {
         if extent.start.saturating_add(extent.len) > file_len || extent.summary_len > extent.len {
             return Err(file.damaged(file_len, "a segment lies past the end"));
         }
-        let mut source = Self { file, extent, tail: Vec::new(), cache };
+        let mut source = Self { file, extent, tail: None, cache };
         if source.file.is_remote() {
             let len = extent.summary_len.max(REMOTE_TAIL).min(extent.len);
-            source.tail = source.read(extent.len - len..extent.len)?;
+            source.tail = Some(source.read(extent.len - len..extent.len)?);
         }
         Ok(source)
     }
@@ -87,36 +87,42 @@ impl Source {
         self.file.damaged(self.extent.file_offset(offset.min(self.extent.len)), problem)
     }
 
-    pub fn summary(&self) -> Result<Vec<u8>> {
+    pub(in crate::segment) fn summary(&self) -> Result<Page> {
         self.page(self.extent.len - self.extent.summary_len..self.extent.len)
     }
 
     /// Reads and checks one page. The span includes its checksum.
-    pub(super) fn page(&self, span: Range<u64>) -> Result<Vec<u8>> {
-        let mut bytes = self.read(span.clone())?;
-        bytes.truncate(self.check(span.start, &bytes)?.len());
-        Ok(bytes)
+    pub(super) fn page(&self, span: Range<u64>) -> Result<Page> {
+        let mut page = self.read(span.clone())?;
+        self.check(span.start, &page)?;
+        page.span.end -= CRC_SIZE as usize;
+        Ok(page)
     }
 
-    /// Strips a page of its checksum.
-    pub(super) fn check<'a>(&self, offset: u64, bytes: &'a [u8]) -> Result<&'a [u8]> {
+    /// Fails unless `bytes` are a page and its checksum.
+    pub(super) fn check(&self, offset: u64, bytes: &[u8]) -> Result<()> {
         match bytes.split_last_chunk() {
-            Some((page, crc)) if *crc == page_crc(self.extent.salt, offset, page) => Ok(page),
+            Some((page, crc)) if *crc == page_crc(self.extent.salt, offset, page) => Ok(()),
             _ => Err(self.damaged(offset, "a block does not match its checksum")),
         }
     }
 
-    pub(super) fn read(&self, span: Range<u64>) -> Result<Vec<u8>> {
+    /// Reads into the start of a new buffer.
+    pub(super) fn read(&self, span: Range<u64>) -> Result<Page> {
         if span.is_empty() || span.end > self.extent.len {
             return Err(self.damaged(span.start, "a block lies outside its segment"));
         }
         let len = (span.end - span.start) as usize;
-        if let Some(at) = span.start.checked_sub(self.extent.len - self.tail.len() as u64) {
-            return Ok(self.tail[at as usize..][..len].to_vec());
+        if let Some(tail) = &self.tail
+            && let Some(at) = span.start.checked_sub(self.extent.len - tail.len() as u64)
+        {
+            return Ok(Page { buffer: tail[at as usize..][..len].into(), span: 0..len });
         }
         let start = self.extent.file_offset(span.start);
         let end = self.extent.file_offset(span.end - 1) + 1;
-        let mut bytes = self.file.read(start, (end - start) as usize)?;
+        let mut buffer = bytemuck::zeroed_arc_slice((end - start) as usize);
+        let bytes = Arc::make_mut(&mut buffer);
+        self.file.read_into(start, bytes)?;
 
         let mut joined = (BLOB_SIZE - span.start % BLOB_SIZE) as usize;
         let mut next = joined + BLOB_HEADER as usize;
@@ -125,7 +131,6 @@ impl Source {
             bytes.copy_within(next..next + piece, joined);
             (joined, next) = (joined + piece, next + piece + BLOB_HEADER as usize);
         }
-        bytes.truncate(len);
-        Ok(bytes)
+        Ok(Page { buffer, span: 0..len })
     }
 }

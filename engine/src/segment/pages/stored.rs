@@ -2,9 +2,12 @@
 
 use std::ops::Range;
 use std::sync::Arc;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::cache::Slots;
-use super::{Fences, Page, Source};
+use super::run::Run;
+use super::{Fences, Page, PageRef, Source};
 use crate::error::Result;
 use crate::schema::{self, wire};
 
@@ -13,6 +16,8 @@ pub(super) const GROUP: u64 = 256;
 
 /// The most that is read ahead at once.
 const MAX_RUN: u64 = 1 << 21;
+/// A group is read whole once one of its pages in this many has been missed.
+const WHOLE_AFTER: usize = 16;
 
 #[derive(Debug)]
 pub(in crate::segment) struct StoredPages {
@@ -20,6 +25,9 @@ pub(in crate::segment) struct StoredPages {
     count: u64,
     /// Describes the directory pages just as they describe the pages.
     top: Level<Arc<Level<Page>>>,
+    /// Busy groups, while the cache has room to spare. They are quicker to load and to look into
+    /// than single pages. They never count as used, so a full cache soon goes back to single pages.
+    whole: Arc<Slots<Run>>,
 }
 
 /// Pages that lie one after another.
@@ -29,6 +37,7 @@ struct Level<T> {
     offsets: Vec<u64>,
     fences: Fences,
     slots: Arc<Slots<T>>,
+    misses: AtomicUsize,
 }
 
 impl<T: Send + Sync + 'static> Level<T> {
@@ -40,11 +49,15 @@ impl<T: Send + Sync + 'static> Level<T> {
             offsets.push(end);
             fences.push(input.bytes()?);
         }
-        Ok(Self { slots: Slots::new(offsets.len() - 1), offsets, fences })
+        Ok(Self { slots: Slots::new(offsets.len() - 1), offsets, fences, misses: 0.into() })
     }
 
     fn span(&self, slots: Range<usize>) -> Range<u64> {
         self.offsets[slots.start]..self.offsets[slots.end]
+    }
+
+    fn size(&self, slots: Range<usize>) -> u64 {
+        self.offsets[slots.end] - self.offsets[slots.start]
     }
 
     fn len(&self) -> usize {
@@ -62,7 +75,7 @@ impl StoredPages {
     pub fn read(source: &Arc<Source>, summary: &mut wire::Reader) -> schema::Result<Self> {
         let count = summary.u64()?;
         let top = Level::read(summary, count.div_ceil(GROUP))?;
-        Ok(Self { source: Arc::clone(source), count, top })
+        Ok(Self { source: Arc::clone(source), count, whole: Slots::new(top.len()), top })
     }
 
     #[inline]
@@ -71,17 +84,20 @@ impl StoredPages {
     }
 
     #[inline]
-    pub fn cached<T>(&self, number: u64, look: impl FnOnce(&Page) -> T) -> Option<T> {
+    pub fn cached<T>(&self, number: u64, look: impl Fn(PageRef) -> T) -> Option<T> {
         let (group, slot) = split(number);
-        self.top.slots.with(group, |group| group.slots.with(slot, look))?
+        let single = |group: &Arc<Level<Page>>| group.slots.with(slot, |it| look(it.borrowed()));
+        let whole = self.whole.peek(group, |run| run.page(slot).map(&look));
+        whole.or_else(|| self.top.slots.with(group, single))?
     }
 
     #[inline]
-    pub fn with<T>(&self, number: u64, look: impl Fn(&Page) -> T) -> Result<Option<T>> {
-        match self.cached(number, &look) {
-            None => Ok(self.run(number, number..number + 1, true)?.1.first().map(look)),
-            hit => Ok(hit),
+    pub fn with<T>(&self, number: u64, look: impl Fn(PageRef) -> T) -> Result<Option<T>> {
+        if let Some(hit) = self.cached(number, &look) {
+            return Ok(Some(hit));
         }
+        let (_, pages) = self.run(number, number..number + 1, true)?;
+        Ok(pages.first().map(Page::borrowed).map(look))
     }
 
     pub fn run(&self, number: u64, wanted: Range<u64>, keep: bool) -> Result<(u64, Vec<Page>)> {
@@ -93,26 +109,47 @@ impl StoredPages {
         let base = number - slot as u64;
         let mut slots = wanted.start.saturating_sub(base) as usize
             ..(wanted.end - base).min(group.len() as u64) as usize;
-        let size = |slots: Range<usize>| group.offsets[slots.end] - group.offsets[slots.start];
-        while slots.len() > 1 && size(slots.clone()) > MAX_RUN {
+        while slots.len() > 1 && group.size(slots.clone()) > MAX_RUN {
             if slots.end > slot + 1 { slots.end -= 1 } else { slots.start += 1 }
         }
 
-        let span = group.span(slots.clone());
-        let bytes = self.source.read(span.clone())?;
-        let page = |slot: usize| {
-            let Range { start, end } = group.span(slot..slot + 1);
-            let bytes = &bytes[(start - span.start) as usize..(end - span.start) as usize];
-            self.source.check(start, bytes).map(Page::from)
-        };
-        let Ok(pages) = slots.clone().map(page).collect::<Result<Vec<_>>>() else {
-            // Damage to a neighbour must not fail the page that was asked for.
-            return Ok((number, vec![page(slot)?]));
-        };
-        for (slot, page) in slots.clone().zip(&pages).filter(|_| keep) {
-            group.slots.fill(slot, Page::clone(page), page.len(), &self.source.cache);
+        // Damage to a neighbour must not fail the page that was asked for.
+        if keep
+            && self.is_due_whole(&group, slots.len())
+            && let Ok(Some(run)) = Run::read(&self.source, &group.offsets)
+        {
+            let (page, size) = (Vec::from_iter(run.page(slot).map(Page::owned)), run.heap_size());
+            self.whole.fill(group_number, run, size, &self.source.cache);
+            return Ok((number, page));
         }
-        Ok((base + slots.start as u64, pages))
+        let (first, pages) = if slots.len() > 1
+            && let Some(run) = Run::read(&self.source, &group.offsets[slots.start..=slots.end])?
+        {
+            (slots.start, run.pages().map(Page::owned).collect())
+        } else {
+            (slot, vec![self.source.page(group.span(slot..slot + 1))?])
+        };
+        for (slot, page) in (first..).zip(&pages).filter(|_| keep) {
+            let cache = &self.source.cache;
+            if self.source.is_remote() || group.slots.is_wanted(slot, page.len(), cache) {
+                let alone = if pages.len() == 1 { page.clone() } else { page.copied() };
+                group.slots.fill(slot, alone, page.len(), cache);
+            }
+        }
+        Ok((base + first as u64, pages))
+    }
+
+    /// Notes that some of a group's pages were missed, and tells whether to read all of them.
+    fn is_due_whole(&self, group: &Level<Page>, missed: usize) -> bool {
+        if group.misses.fetch_add(missed, Relaxed) < group.len().div_ceil(WHOLE_AFTER) {
+            return false;
+        }
+        let size = group.size(0..group.len());
+        // Of threads that get here together, only one finds the count still standing.
+        group.misses.swap(0, Relaxed) > 0
+            && size <= MAX_RUN
+            && !self.source.is_remote()
+            && self.source.cache.has_plenty_for(size)
     }
 
     pub fn seek(&self, key: &[u8]) -> Result<u64> {
