@@ -11,7 +11,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 use crate::error::Result;
 
 /// Below this many rows, waking another thread costs more than it saves.
-const MIN_ROWS: usize = 512;
+const MIN_ROWS: usize = 256;
 const MAX_THREADS: usize = 8;
 /// How many items may wait for a [`Stage`].
 const BACKLOG: usize = 8;

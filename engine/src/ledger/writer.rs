@@ -168,15 +168,17 @@ impl Writer {
         // A checkpoint of just this commit will follow, and the log leaves a core for its indexes.
         let is_alone = state.stack.layers.len() == base.saved_layers() + 1;
         let is_large = is_alone && self.context().is_due(delta.len);
-        let prepare = || match state.stack.layers.last() {
-            Some(layer) if is_large => drop(layer.prepare_indexes(&tables)),
-            _ => {}
+        let prepare = || {
+            if let Some(layer) = state.stack.layers.last().filter(|_| is_large) {
+                drop(layer.prepare_indexes(&tables));
+            }
+            state.tidied()
         };
-        let rows = if is_large { delta.count as usize } else { 0 };
         let append = || self.append(draft, parent.content_sum(), Some(delta));
-        let id = parallel::join(rows, append, prepare).0?.commit.id;
+        let (entry, state) = parallel::join(delta.count as usize, append, prepare);
+        let id = entry?.commit.id;
         // The commit stands whether or not its state can be kept at hand.
-        if let Ok(state) = state.tidied() {
+        if let Ok(state) = state {
             self.ledger.epoch.cache_state(id, Arc::new(state));
         }
         Ok((id, is_reindexed))

@@ -8,8 +8,8 @@
 
 use std::ops::Range;
 
-use super::pages::{PageRef, head};
-use super::row::{RawRow, RowRef};
+use super::pages::PageRef;
+use super::row::{RawRow, RowRef, table_and_head};
 use crate::prefetch;
 
 /// A block closes before it would pass this size, unless it has only one row.
@@ -81,11 +81,13 @@ pub(super) fn prefetch_keys(block: &[u8], count: usize) {
 /// How many rows sort before a place.
 pub(super) fn rows_before(block: &[u8], table: u32, key: &[u8]) -> Option<usize> {
     let (mut low, mut high) = (0, row_count(block));
-    let wanted = (table, head(key), key);
+    let wanted = table_and_head(table, key);
     while low < high {
         let middle = low.midpoint(high);
         let row = row_ref(block, middle)?;
-        if (row.table, head(row.key), row.key) < wanted { low = middle + 1 } else { high = middle }
+        let start = table_and_head(row.table, row.key);
+        let is_before = if start == wanted { row.key < key } else { start < wanted };
+        (low, high) = std::hint::select_unpredictable(is_before, (middle + 1, high), (low, middle));
     }
     Some(low)
 }

@@ -131,7 +131,7 @@ impl Rows {
             }
             if let Some(block) = block?.filter(|_| slot < count) {
                 let row = block::row(block.borrowed(), slot);
-                row.iter().for_each(RawRow::prefetch_following);
+                row.iter().for_each(RawRow::prefetch_onwards);
                 return Ok(Some((address, self.blocks.segment.expect_row(row)?)));
             }
         }

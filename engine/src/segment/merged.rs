@@ -3,8 +3,7 @@
 use std::cmp::Ordering;
 
 use super::cursor::{Direction, Rows};
-use super::pages::head;
-use super::row::RawRow;
+use super::row::{RawRow, table_and_head};
 use crate::error::Result;
 
 /// Sorted rows from several sources, of which the last wins at each place. It ends at an error.
@@ -23,15 +22,29 @@ pub(crate) struct Merged<I = Rows> {
 #[derive(Clone, Copy, Debug)]
 struct Waiting {
     /// The table and the head of the key, which settle most comparisons.
-    start: (u32, u64),
+    start: u128,
     source: usize,
 }
 
 impl<I: Iterator<Item = Result<RawRow>>> Merged<I> {
     pub fn new(sources: impl IntoIterator<Item = I>, direction: Direction) -> Self {
-        let sources = Vec::from_iter(sources.into_iter().map(|source| (source, None)));
-        let queue = (0..sources.len()).map(|source| Waiting { start: (0, 0), source }).collect();
-        Self { moved: sources.len(), sources, queue, direction, drops_tombstones: false }
+        let sources = sources.into_iter();
+        let mut merged = Self::with_capacity(sources.size_hint().0, direction);
+        sources.for_each(|source| merged.push(source));
+        merged
+    }
+
+    pub fn with_capacity(sources: usize, direction: Direction) -> Self {
+        let (queue, sources) = (Vec::with_capacity(sources), Vec::with_capacity(sources));
+        Self { sources, queue, moved: 0, direction, drops_tombstones: false }
+    }
+
+    /// Adds a source that wins over the others.
+    #[inline]
+    pub fn push(&mut self, source: I) {
+        self.queue.push(Waiting { start: 0, source: self.sources.len() });
+        self.sources.push((source, None));
+        self.moved += 1;
     }
 
     pub fn live(self) -> Self {
@@ -57,7 +70,7 @@ impl<I: Iterator<Item = Result<RawRow>>> Merged<I> {
                 continue;
             };
             // The source that came first last time tends to do so again.
-            let new = Waiting { start: (row.table(), head(row.key())), source };
+            let new = Waiting { start: table_and_head(row.table(), row.key()), source };
             while at > 0 && self.goes_before(self.queue[at - 1], new) {
                 self.queue[at] = self.queue[at - 1];
                 at -= 1;

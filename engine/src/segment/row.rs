@@ -8,7 +8,7 @@
 
 use std::ops::Range;
 
-use super::pages::Buffer;
+use super::pages::{Buffer, head};
 use crate::prefetch;
 use crate::schema::wire;
 
@@ -31,6 +31,12 @@ pub(crate) fn put_row(out: &mut Vec<u8>, table: u32, schema: u32, key: &[u8], va
         out.extend_from_slice(key);
     }
     out.extend_from_slice(value);
+}
+
+/// A number that sorts as a row's place does, wherever two differ.
+#[inline]
+pub(super) fn table_and_head(table: u32, key: &[u8]) -> u128 {
+    u128::from(table) << 64 | u128::from(head(key))
 }
 
 /// A row in someone else's buffer.
@@ -129,10 +135,10 @@ impl RawRow {
         Layout::parse(buffer, span).map(|layout| Self { buffer: Buffer::clone(buffer), layout })
     }
 
-    /// Starts loading the rows that a scan will come to next.
+    /// Starts loading this row and those that a scan will come to next.
     #[inline]
-    pub(super) fn prefetch_following(&self) {
-        prefetch::span(&self.buffer, self.layout.end as usize, 384);
+    pub(super) fn prefetch_onwards(&self) {
+        prefetch::span(&self.buffer, self.layout.start as usize + prefetch::CACHE_LINE, 512);
     }
 
     pub fn copy_of(bytes: &[u8]) -> Option<Self> {

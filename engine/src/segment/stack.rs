@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
 use super::build;
 use super::cursor::{Direction, Reuse, Rows};
 use super::ids::IdHasher;
@@ -21,12 +23,14 @@ const MAX_LAYERS: usize = 24;
 /// From which layer upwards a stack with these sizes should be merged, if at all.
 ///
 /// A merge at least triples the segment that each row is in, so a row is rewritten only a
-/// logarithmic number of times.
+/// logarithmic number of times. For the whole stack doubling is enough, since by then every row of
+/// the lowest layer may have been replaced.
 pub(crate) fn merge_point(sizes: &[u64]) -> Option<usize> {
     let (mut total, mut largest, mut point) = (0u64, 0, None);
     for (layer, &size) in sizes.iter().enumerate().rev() {
         (total, largest) = (total.saturating_add(size), size.max(largest));
-        if sizes.len() - layer >= MIN_MERGED && largest <= total / 3 {
+        let growth = if layer == 0 { 2 } else { 3 };
+        if sizes.len() - layer >= MIN_MERGED && largest <= total / growth {
             point = Some(layer);
         }
     }
@@ -101,18 +105,18 @@ impl Stack {
 
     /// The live rows of a table whose keys lie in `keys`.
     pub fn range(&self, table: u32, keys: &ByteRange, direction: Direction) -> Result<Merged> {
-        let (places, count) = (Places::new(table, keys), self.layers.len());
-        let (mut seeks, mut sources) = (Vec::with_capacity(count), Vec::with_capacity(count));
+        let (places, mut seeks) = (Places::new(table, keys), SmallVec::<[_; 8]>::new());
         for layer in &self.layers {
             seeks.push(Seek::start(layer, &places)?);
         }
-        for (layer, seek) in self.layers.iter().zip(seeks) {
+        let mut merged = Merged::with_capacity(seeks.len(), direction);
+        for (layer, seek) in self.layers.iter().zip(&seeks) {
             let addresses = seek.finish()?;
             if !addresses.is_empty() {
-                sources.push(Rows::new(layer, addresses, direction, Reuse::Likely));
+                merged.push(Rows::new(layer, addresses, direction, Reuse::Likely));
             }
         }
-        Ok(Merged::new(sources, direction).live())
+        Ok(merged.live())
     }
 
     /// The uppermost row or tombstone at every place, for a job that reads each once.

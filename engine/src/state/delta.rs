@@ -17,7 +17,8 @@ const DELETE_LEN: u64 = 16;
 const ELEMENT_OVERHEAD: u64 = 64;
 
 /// How many rows, or bytes, are hashed on one thread while those before are written on another.
-const BATCH_ROWS: usize = 4096;
+const MIN_BATCH_ROWS: usize = 256;
+const MAX_BATCH_ROWS: usize = 4096;
 const BATCH_BYTES: usize = 1 << 20;
 
 #[derive(Debug)]
@@ -126,11 +127,13 @@ impl Delta {
         for Change { kind, id, data, sum } in &self.crowded {
             write(ChangeRef { kind: *kind, id: *id, data, sum: *sum })?;
         }
+        // Hashing overlaps with writing only from the second batch on.
+        let batch_rows = (self.ids.len() / 3).clamp(MIN_BATCH_ROWS, MAX_BATCH_ROWS);
         let mut rows = self.changes.all().zip(self.ids.iter().zip(&self.kinds));
         // Rows that change nothing count too, since a batch keeps the buffers around its rows alive.
         let mut next_batch = || {
             let (mut batch, mut count, mut bytes) = (Batch::new(), 0, 0);
-            while count < BATCH_ROWS
+            while count < batch_rows
                 && bytes < BATCH_BYTES
                 && let Some((row, (&id, &kind))) = rows.next()
             {

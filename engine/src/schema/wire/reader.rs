@@ -172,7 +172,13 @@ impl<'a> Reader<'a> {
 
     #[inline]
     pub fn str(&mut self) -> Result<&'a str> {
-        str::from_utf8(self.bytes()?).map_err(|_| Error::damaged("text is not UTF-8"))
+        let bytes = self.bytes()?;
+        if bytes.is_ascii() {
+            #[allow(unsafe_code, reason = "the full check is a third of decoding short texts")]
+            // SAFETY: ASCII is valid UTF-8.
+            return Ok(unsafe { str::from_utf8_unchecked(bytes) });
+        }
+        str::from_utf8(bytes).map_err(|_| Error::damaged("text is not UTF-8"))
     }
 
     #[inline]

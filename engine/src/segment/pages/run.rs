@@ -3,12 +3,15 @@
 use super::source::CRC_SIZE;
 use super::{Buffer, Page, PageRef, Source};
 use crate::error::Result;
+use crate::prefetch;
 
 #[derive(Debug)]
 pub(super) struct Run {
     buffer: Buffer,
     /// Where each page starts, and where the last one's checksum ends.
     starts: Box<[u32]>,
+    /// The mean size of a page.
+    stride: usize,
 }
 
 impl Run {
@@ -21,11 +24,14 @@ impl Run {
         let is_sound = starts.array_windows().all(|&[start, end]| {
             source.check(first + u64::from(start), &bytes[start as usize..end as usize]).is_ok()
         });
-        Ok(is_sound.then_some(Self { buffer: bytes.buffer, starts }))
+        let stride = bytes.len() / (starts.len() - 1);
+        Ok(is_sound.then_some(Self { buffer: bytes.buffer, starts, stride }))
     }
 
     #[inline]
     pub fn page(&self, number: usize) -> Option<PageRef<'_>> {
+        // Even a near miss has the address translated while the true one is being loaded.
+        prefetch::span(&self.buffer, number * self.stride + self.stride / 2, 1);
         let &[start, end] = self.starts.get(number..)?.first_chunk()?;
         Some(Page { buffer: &self.buffer, span: start as usize..end as usize - CRC_SIZE as usize })
     }
