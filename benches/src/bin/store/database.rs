@@ -8,11 +8,10 @@ use pipbag_benches::workload::{Book, Digest};
 pub const SCAN_LEN: usize = 10;
 
 /// Each method is one transaction. Writes are synced, and reads decode whole records.
-pub trait Database: Sized + Sync {
-    const NAME: &str;
-    const HAS_HISTORY: bool = false;
-
-    fn open(folder: &Path) -> Result<Self>;
+pub trait Database: Sync {
+    fn open(folder: &Path) -> Result<Self>
+    where
+        Self: Sized;
 
     /// Finishes, untimed, what opening has left for the next write to do.
     fn prepare_to_write(&self) -> Result<()> {
@@ -29,11 +28,7 @@ pub trait Database: Sized + Sync {
 
     fn by_author(&self, authors: &[String], digest: &mut Digest) -> Result<()>;
 
-    fn close(self) -> Result<()> {
-        Ok(())
-    }
-
-    fn prune(&self) -> Result<()> {
+    fn close(self: Box<Self>) -> Result<()> {
         Ok(())
     }
 }

@@ -19,8 +19,6 @@ pub struct Fjall {
 }
 
 impl Database for Fjall {
-    const NAME: &str = "fjall";
-
     fn open(folder: &Path) -> Result<Self> {
         let database = fjall::Database::builder(folder).cache_size(CACHE as u64).open()?;
         let keyspace = |name| database.keyspace(name, KeyspaceCreateOptions::default);
@@ -88,7 +86,7 @@ impl Database for Fjall {
         Ok(())
     }
 
-    fn close(self) -> Result<()> {
+    fn close(self: Box<Self>) -> Result<()> {
         self.wait_for_workers();
         Ok(())
     }

@@ -16,8 +16,6 @@ pub struct Lmdb {
 }
 
 impl Database for Lmdb {
-    const NAME: &str = "LMDB";
-
     fn open(folder: &Path) -> Result<Self> {
         #[allow(unsafe_code, reason = "heed has no safe way to open a database")]
         // SAFETY: the folder is this run's own, so nothing else changes the mapped file.
@@ -86,7 +84,7 @@ impl Database for Lmdb {
         Ok(())
     }
 
-    fn close(self) -> Result<()> {
+    fn close(self: Box<Self>) -> Result<()> {
         self.env.prepare_for_closing().wait();
         Ok(())
     }

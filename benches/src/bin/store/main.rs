@@ -3,6 +3,7 @@
 //! Usage: `store [--only NAME,...] [--records COUNT] [--chart FILE.svg]`
 
 mod chart;
+mod contender;
 mod database;
 mod fjall;
 mod lmdb;
@@ -14,11 +15,9 @@ mod sqlite;
 
 use std::collections::HashMap;
 
-use database::Database;
+use contender::Contender;
 use pipbag_benches::Result;
 use run::Figure;
-
-type Runner = (&'static str, fn(u64) -> Result<Vec<Figure>>);
 
 const CHARTED: [&str; 8] = [
     "Load 1M in one transaction",
@@ -31,53 +30,39 @@ const CHARTED: [&str; 8] = [
     "Size after pruning history",
 ];
 
-fn runner<D: Database>() -> Runner {
-    (D::NAME, run::run::<D>)
-}
-
 fn main() -> Result<()> {
     let arguments = Vec::from_iter(std::env::args().skip(1));
     let options: HashMap<_, _> = arguments.chunks(2).map(|pair| (&*pair[0], pair.last())).collect();
     let option = |name| options.get(name).copied().flatten();
     let records = option("--records").map_or(Ok(1_000_000), |count| count.parse())?;
     let peers = [
-        runner::<redb::Redb>(),
-        runner::<lmdb::Lmdb>(),
-        runner::<fjall::Fjall>(),
-        runner::<sqlite::Sqlite>(),
-        runner::<native::Native>(),
+        Contender::new::<redb::Redb>("redb")?,
+        Contender::new::<lmdb::Lmdb>("LMDB")?,
+        Contender::new::<fjall::Fjall>("fjall")?,
+        Contender::new::<sqlite::Sqlite>("SQLite")?,
+        Contender::new::<native::Native>("native_db")?,
     ];
-    let is_wanted = |(name, _): &Runner| option("--only").is_none_or(|only| only.contains(name));
+    let is_wanted = |peer: &Contender| option("--only").is_none_or(|only| only.contains(peer.name));
+    let mut stores = vec![Contender::new::<pipbag::Store>("pipbag")?];
+    stores.extend(peers.into_iter().filter(is_wanted));
 
-    let mut columns = Vec::new();
-    for (name, run) in
-        [runner::<pipbag::Store>()].into_iter().chain(peers.into_iter().filter(is_wanted))
-    {
-        eprintln!("{name}");
-        columns.push((name, run(records)?));
-    }
-    let bars = print_table(&columns)?;
+    let figures = run::run(&stores, records)?;
+    let bars = print_table(&Vec::from_iter(stores.iter().map(|store| store.name)), &figures);
     Ok(option("--chart").map_or(Ok(()), |path| std::fs::write(path, chart::svg(&bars)))?)
 }
 
 /// The first column is ours. Returns the bars of the chart.
-fn print_table<'a>(columns: &[(&'a str, Vec<Figure>)]) -> Result<Vec<(&'a str, &'a str, f64)>> {
-    let names = Vec::from_iter(columns.iter().map(|(name, _)| *name));
+fn print_table<'a>(names: &[&'a str], figures: &'a [Figure]) -> Vec<(&'a str, &'a str, f64)> {
     println!("| Work | {} | Ratio to the best peer |", names.join(" | "));
     println!("|---|{}--:|", "--:|".repeat(names.len()));
     let mut bars = Vec::new();
-    for (row, ours) in columns[0].1.iter().enumerate() {
-        let figures = || columns.iter().map(|(name, figures)| (*name, &figures[row]));
-        if let Some((name, _)) = figures().find(|(_, figure)| figure.digest != ours.digest) {
-            return Err(format!("{}: {name} returned other records", ours.work).into());
-        }
-        let digits = if ours.unit == "MiB" { 0 } else { 2 };
-        let cells =
-            Vec::from_iter(figures().map(|(_, figure)| format!("{:.digits$}", figure.value)));
-        let best = figures().skip(1).min_by(|a, b| a.1.value.total_cmp(&b.1.value));
-        let (peer, ratio) = best.map_or(("", 1.0), |(name, best)| (name, ours.value / best.value));
-        println!("| {} ({}) | {} | {ratio:.2} |", ours.work, ours.unit, cells.join(" | "));
-        bars.extend(CHARTED.contains(&ours.work).then_some((ours.work, peer, ratio)));
+    for Figure { work, unit, values } in figures {
+        let digits = if *unit == "MiB" { 0 } else { 2 };
+        let cells = Vec::from_iter(values.iter().map(|value| format!("{value:.digits$}")));
+        let best = names.iter().zip(values).skip(1).min_by(|a, b| a.1.total_cmp(b.1));
+        let (peer, ratio) = best.map_or(("", 1.0), |(name, best)| (*name, values[0] / best));
+        println!("| {work} ({unit}) | {} | {ratio:.2} |", cells.join(" | "));
+        bars.extend(CHARTED.contains(&&**work).then_some((&**work, peer, ratio)));
     }
-    Ok(bars)
+    bars
 }

@@ -32,8 +32,6 @@ impl From<Stored> for Book {
 pub struct Native(native_db::Database<'static>);
 
 impl Database for Native {
-    const NAME: &str = "native_db";
-
     fn open(folder: &Path) -> Result<Self> {
         let models = Box::leak(Box::new(Models::new()));
         models.define::<Stored>()?;

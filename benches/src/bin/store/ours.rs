@@ -9,9 +9,6 @@ use pipbag_benches::workload::{Book, CACHE, Digest};
 use crate::database::{Database, SCAN_LEN};
 
 impl Database for Store {
-    const NAME: &str = "pipbag";
-    const HAS_HISTORY: bool = true;
-
     fn open(folder: &Path) -> Result<Self> {
         Ok(Self::options().cache_size(CACHE as u64).open(folder)?)
     }
@@ -48,11 +45,11 @@ impl Database for Store {
         Ok(())
     }
 
-    fn close(self) -> Result<()> {
-        Ok(Store::close(self)?)
+    fn close(self: Box<Self>) -> Result<()> {
+        Ok(Store::close(*self)?)
     }
+}
 
-    fn prune(&self) -> Result<()> {
-        Ok(Store::prune(self, "main").map(drop)?)
-    }
+pub fn prune(folder: &Path) -> Result<()> {
+    Ok(<Store as Database>::open(folder)?.prune("main").map(drop)?)
 }

@@ -15,8 +15,6 @@ const INDEXES: [TableDefinition<&[u8], ()>; 2] =
 pub struct Redb(redb::Database);
 
 impl Database for Redb {
-    const NAME: &str = "redb";
-
     fn open(folder: &Path) -> Result<Self> {
         Ok(Self(redb::Database::builder().set_cache_size(CACHE).create(folder.join("db"))?))
     }

@@ -64,8 +64,6 @@ impl Sqlite {
 }
 
 impl Database for Sqlite {
-    const NAME: &str = "SQLite";
-
     fn open(folder: &Path) -> Result<Self> {
         let database = Self { path: folder.join("db"), idle: Mutex::default() };
         database.transact(|tx| Ok(tx.execute_batch(SCHEMA)?)).map(|()| database)
