@@ -174,7 +174,7 @@ impl<'a> Reader<'a> {
     pub fn str(&mut self) -> Result<&'a str> {
         let bytes = self.bytes()?;
         if bytes.is_ascii() {
-            #[allow(unsafe_code, reason = "the full check is a third of decoding short texts")]
+            #[allow(unsafe_code, reason = "records with text take up to a tenth longer to decode without it")]
             // SAFETY: ASCII is valid UTF-8.
             return Ok(unsafe { str::from_utf8_unchecked(bytes) });
         }
