@@ -43,9 +43,10 @@ impl Cache {
         Arc::new(Self { capacity, clock: Mutex::default() })
     }
 
-    /// Whether this much more would still leave an eighth of the cache free.
+    /// Whether this is at most an eighth of the cache, and would still leave an eighth free.
     pub(super) fn has_plenty_for(&self, size: u64) -> bool {
-        self.has_room_for(size + self.capacity / 8)
+        let eighth = self.capacity / 8;
+        size <= eighth && self.has_room_for(size + eighth)
     }
 
     fn has_room_for(&self, size: u64) -> bool {
