@@ -81,3 +81,19 @@ pub(super) fn candidate(page: &[u8], fingerprint: u64, skip: usize) -> Option<(A
     let address = u64::from_le_bytes(*words.get(slot)?) & ((1 << ADDRESS_BITS) - 1);
     (at(slot)? == fingerprint).then(|| (address, at(slot + 1) == Some(fingerprint)))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{build, candidate, locate};
+    use crate::segment::pages::Pages;
+
+    /// Verifying a store rebuilds these pages and compares them, so their order is part of the format.
+    #[test]
+    fn rows_with_one_fingerprint_are_in_the_order_of_their_addresses() {
+        let id = 0xabcd_ef00_0000_0000;
+        let pages = Pages::Memory(build(vec![(id + 2, 5), (1, 6), (id + 1, 7), (id + 3, 3)]));
+        let (page, (_, fingerprint)) = (pages.get(0).unwrap().unwrap(), locate(id, 1));
+        let found = [0, 1, 2, 3].map(|skip| candidate(&page, fingerprint, skip));
+        assert_eq!(found, [Some((3, true)), Some((5, true)), Some((7, false)), None]);
+    }
+}

@@ -149,3 +149,17 @@ impl Stack {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::merge_point;
+
+    #[test]
+    fn layers_merge_once_four_of_them_outweigh_their_largest() {
+        assert_eq!(merge_point(&[100, 1, 1, 1]), None);
+        assert_eq!(merge_point(&[100, 1, 1, 1, 1]), Some(1));
+        assert_eq!(merge_point(&[100, 4, 1, 1, 1, 1]), Some(2));
+        assert_eq!(merge_point(&[100, 60, 30, 9]), None);
+        assert_eq!(merge_point(&[100, 60, 30, 10]), Some(0));
+    }
+}

@@ -174,7 +174,10 @@ impl<'a> Reader<'a> {
     pub fn str(&mut self) -> Result<&'a str> {
         let bytes = self.bytes()?;
         if bytes.is_ascii() {
-            #[allow(unsafe_code, reason = "records with text take up to a tenth longer to decode without it")]
+            #[allow(
+                unsafe_code,
+                reason = "records with text take up to a tenth longer to decode without it"
+            )]
             // SAFETY: ASCII is valid UTF-8.
             return Ok(unsafe { str::from_utf8_unchecked(bytes) });
         }
