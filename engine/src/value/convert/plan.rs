@@ -6,6 +6,7 @@ use crate::schema::matching::{counterparts, same_constructor};
 use crate::schema::wire::Order;
 use crate::schema::{Error, ErrorKind, Result, Type, TypeGraph, TypeRef, spread_upwards};
 use crate::value::layout::Layout;
+use crate::value::tree::Tree;
 use crate::value::worklist::Worklist;
 
 /// A type, with the graph that it is part of.
@@ -178,6 +179,13 @@ impl Planner<'_> {
             if !field.may_be_absent && self.to.fallback(field).is_none() {
                 let position = position.ok_or_else(|| not_stored(self.to, to, at))?;
                 self.is_total &= !from.is_flagged(position);
+            }
+            // A schema keeps its defaults as plain bytes, which a conversion copies into records.
+            let may_fall_back = position.is_none_or(|position| from.is_flagged(position));
+            if let Some(default) = field.default.as_deref().filter(|_| may_fall_back) {
+                Tree::read(self.to, field.ty, default).map_err(|error| {
+                    to.locate(at, Error::invalid(format!("the default does not fit: {error}")))
+                })?;
             }
             sources.push(position.map(|position| Source {
                 position,
