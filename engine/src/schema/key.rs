@@ -75,6 +75,13 @@ pub fn put_bytes(out: &mut Vec<u8>, bytes: &[u8], last: bool) {
     out.extend_from_slice(&[0, 0]);
 }
 
+/// The first eight bytes of a key, padded with zeros. Keys sort as their heads do, if those differ.
+#[inline]
+pub(crate) fn head(key: &[u8]) -> u64 {
+    let padded = || std::array::from_fn(|at| key.get(at).copied().unwrap_or(0));
+    u64::from_be_bytes(key.first_chunk().copied().unwrap_or_else(padded))
+}
+
 /// Writes a path, with `/` below all other bytes so that paths sort component by component.
 pub fn put_path(out: &mut Vec<u8>, path: &[u8], last: bool) {
     let lower_slash = |&byte: &u8| if byte <= b'/' { (byte + 1) % (b'/' + 1) } else { byte };

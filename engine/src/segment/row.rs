@@ -8,8 +8,9 @@
 
 use std::ops::Range;
 
-use super::pages::{Buffer, head};
+use super::pages::Buffer;
 use crate::prefetch;
+use crate::schema::key::head;
 use crate::schema::wire;
 
 /// The schema id of a row that hides its key in the layers below.

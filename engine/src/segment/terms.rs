@@ -11,10 +11,10 @@ use hashbrown::HashTable;
 
 use super::block::Address;
 use super::index::Index;
-use super::pages::head;
 use super::row::RowRef;
 use crate::error::Result;
 use crate::schema::Schema;
+use crate::schema::key::head;
 use crate::tables::Versions;
 use crate::value::{Indexer, Scratch};
 use crate::{parallel, prefetch};

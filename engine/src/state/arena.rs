@@ -3,6 +3,7 @@
 use hashbrown::HashTable;
 
 use crate::error::Result;
+use crate::schema::key::head;
 use crate::segment::{self, RowRef};
 use crate::{parallel, prefetch};
 
@@ -54,7 +55,7 @@ impl Arena {
         let start = self.bytes.len();
         segment::put_row(&mut self.bytes, table, schema, key, value);
         let len = (self.bytes.len() - start) as u32;
-        self.entries.push(Entry { id, head: segment::head(key), table, len, start });
+        self.entries.push(Entry { id, head: head(key), table, len, start });
     }
 
     /// The latest row at each place that has this id.

@@ -126,9 +126,7 @@ leaf! {
 
     #[inline]
     fn sort_key(&self) -> Option<(u64, &[u8])> {
-        let bytes = self.as_bytes();
-        let padded = || std::array::from_fn(|at| bytes.get(at).copied().unwrap_or(0));
-        Some((u64::from_be_bytes(bytes.first_chunk().copied().unwrap_or_else(padded)), bytes))
+        Some((key::head(self.as_bytes()), self.as_bytes()))
     }
 }
 

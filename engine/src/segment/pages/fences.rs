@@ -2,6 +2,8 @@
 
 use std::sync::OnceLock;
 
+use crate::schema::key::head;
+
 /// How many words one sample stands for: two cache lines.
 const STRIDE: usize = 16;
 
@@ -22,13 +24,6 @@ struct Heads {
     words: Vec<u64>,
     /// The last of each [`STRIDE`] words. These tend to stay in the processor's cache.
     samples: Vec<u64>,
-}
-
-/// The first eight bytes of a key, padded with zeros. Keys sort as their heads do, if those differ.
-#[inline]
-pub(crate) fn head(key: &[u8]) -> u64 {
-    let padded = || std::array::from_fn(|at| key.get(at).copied().unwrap_or(0));
-    u64::from_be_bytes(key.first_chunk().copied().unwrap_or_else(padded))
 }
 
 impl Fences {

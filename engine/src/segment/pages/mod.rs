@@ -14,7 +14,6 @@ use std::ops::Range;
 
 pub(crate) use cache::Cache;
 use fences::Fences;
-pub(crate) use fences::head;
 pub(crate) use output::Output;
 pub(super) use output::{Directory, SegmentOutput};
 pub(super) use page::{Buffer, Page, PageRef};
