@@ -112,42 +112,36 @@
 
 extern crate self as pipbag;
 
-pub mod backend;
-pub mod codec;
-mod conflict;
-mod error;
-mod file;
-mod format;
+// The layers, from the top. Each uses only those after it.
 #[cfg(feature = "graphs")]
 pub mod graphs;
-mod history;
-mod index;
-mod ledger;
-mod log;
-mod parallel;
-mod prefetch;
-pub mod query;
-mod row;
-pub mod schema;
-mod segment;
-mod snapshot;
-mod state;
-mod store;
-mod tables;
-mod upkeep;
-pub mod value;
 
-pub use codec::exports::*;
-pub use conflict::{Conflict, ConflictKind};
-pub use error::{Error, Result};
-pub use format::{bgv, fst, pippin};
-pub use history::{Change, Commit, CommitId, Log, Merge, Resolution, Resolver, Revision, Transfer};
-pub use query::{Cursor, Index, Query};
-pub use row::Row;
-pub use store::{
+mod api;
+
+mod upkeep;
+
+mod history;
+
+mod storage;
+
+mod types;
+
+mod format;
+
+pub mod backend;
+
+pub use api::{
     Compaction, Diff, Distinct, Durability, History, Options, Range, Records, Ref, Stats, Store,
     Table, Transaction, View, Watcher,
 };
+pub use format::{bgv, fst, pippin};
+pub use history::{Change, Commit, CommitId, Log, Merge, Resolution, Resolver, Revision, Transfer};
+pub use storage::error::{Error, Result};
+pub use types::codec::exports::*;
+pub use types::conflict::{Conflict, ConflictKind};
+pub use types::query::{Cursor, Index, Query};
+pub use types::row::Row;
+pub use types::{codec, query, schema, value};
 pub use upkeep::{Problem, Repair, Verification};
 
 /// The `.bag` atom graph format, and standalone files of typed values.
@@ -184,6 +178,6 @@ pub use upkeep::{Problem, Repair, Verification};
 ///
 /// Nothing here recurses, so the depth of a graph is not limited by the stack.
 pub mod bag {
-    pub use crate::codec::standalone::*;
     pub use crate::format::bag::*;
+    pub use crate::types::codec::standalone::*;
 }

@@ -22,7 +22,13 @@
 //! # Ok::<(), std::io::Error>(())
 //! ```
 
+// The lowest layer: it uses no other, and knows nothing of what the files hold.
+//
+// Always true here: a new file appears whole and durable or not at all, a lost race writes nothing,
+// and nothing is acknowledged behind a failed write or sync.
+
 mod contract;
+pub(crate) mod environment;
 mod errors;
 mod file;
 mod gate;

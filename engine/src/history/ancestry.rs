@@ -7,10 +7,10 @@ use std::sync::Arc;
 use foldhash::HashSet;
 
 use super::Commit;
-use crate::error::{Error, Result};
-use crate::ledger::Ledger;
-use crate::log::CommitInfo;
-use crate::pippin::Sum;
+use crate::format::pippin::Sum;
+use crate::storage::error::{Error, Result};
+use crate::storage::ledger::Ledger;
+use crate::storage::log::CommitInfo;
 
 /// Commits that wait to be visited, each with a mark. The last is nobody's ancestor here.
 type Frontier<T> = BTreeMap<(u32, i64, Sum), (Arc<CommitInfo>, T)>;

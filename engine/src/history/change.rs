@@ -1,8 +1,8 @@
 //! What happened to one record.
 
-use crate::error::Result;
-use crate::row::Row;
-use crate::value::{self, FieldChange};
+use crate::storage::error::Result;
+use crate::types::row::Row;
+use crate::types::value::{self, FieldChange};
 
 /// How a record differs between two revisions.
 #[derive(Clone, Debug, PartialEq, Eq)]

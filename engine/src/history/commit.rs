@@ -4,8 +4,8 @@ use std::fmt;
 use std::str::FromStr;
 use std::time::{Duration, SystemTime};
 
-use crate::log::CommitInfo;
-use crate::pippin::{ParseSumError, Sum};
+use crate::format::pippin::{ParseSumError, Sum};
+use crate::storage::log::CommitInfo;
 
 /// The name of a commit: the Pippin state sum of its records, message, time and parents.
 ///

@@ -5,14 +5,14 @@ use std::collections::{BTreeSet, btree_set};
 use std::sync::Arc;
 
 use super::change::{self, Change};
-use crate::codec::ByteRange;
-use crate::error::Result;
-use crate::ledger::Ledger;
-use crate::log::CommitInfo;
-use crate::pippin::ChangeKind;
-use crate::row::Row;
-use crate::segment::{Direction, Merged, RawRow};
-use crate::state::{self, SYSTEM, State};
+use crate::format::pippin::ChangeKind;
+use crate::storage::error::Result;
+use crate::storage::ledger::Ledger;
+use crate::storage::log::CommitInfo;
+use crate::storage::segment::{Direction, Merged, RawRow};
+use crate::storage::state::{self, SYSTEM, State};
+use crate::types::codec::ByteRange;
+use crate::types::row::Row;
 
 /// Looking a key up costs about as much as scanning this many rows.
 const LOOKUP_COST: u64 = 8;

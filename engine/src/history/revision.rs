@@ -5,13 +5,13 @@ use std::sync::Arc;
 use std::time::SystemTime;
 
 use super::{Commit, CommitId};
-use crate::codec::ByteRange;
-use crate::error::{self, Error, Result};
-use crate::ledger::Ledger;
-use crate::log::CommitInfo;
-use crate::pippin::Sum;
-use crate::schema::TimeKind;
-use crate::value::Time;
+use crate::format::pippin::Sum;
+use crate::storage::error::{self, Error, Result};
+use crate::storage::ledger::Ledger;
+use crate::storage::log::CommitInfo;
+use crate::types::codec::ByteRange;
+use crate::types::schema::TimeKind;
+use crate::types::value::Time;
 
 const MIN_PREFIX: usize = 4;
 

@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use super::{CommitId, Merge, Resolver, ancestry, merge};
-use crate::error::{Error, Result};
-use crate::ledger::{Ledger, NewCommit, Writer};
-use crate::log::{Action, CommitInfo, RefKind};
-use crate::pippin::{self, Sum};
-use crate::state::{Delta, Replay};
+use crate::format::pippin::{self, Sum};
+use crate::storage::error::{Error, Result};
+use crate::storage::ledger::Ledger;
+use crate::storage::log::{CommitInfo, RefKind};
+use crate::storage::state::{Delta, Replay};
+use crate::storage::writer::{NewCommit, Writer};
 
 /// What a push or pull did.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -70,7 +71,7 @@ fn fetch_tags(writer: &mut Writer, source: &Ledger) -> Result<()> {
     for (name, &target) in source.refs()?.of(RefKind::Tag) {
         writer.racing(|writer| match writer.ledger.refs()?.find(name) {
             None if writer.ledger.find(target)?.is_some() => {
-                writer.record(Action::Move(RefKind::Tag, name.to_string(), Some(target)))
+                writer.move_ref(RefKind::Tag, name, Some(target))
             }
             Some(other) if other != target => {
                 let warning = format!("the tag {name:?} was not copied, since that name is taken");
@@ -113,7 +114,7 @@ pub(crate) fn push(writer: &mut Writer, source: &Ledger, branch: &str) -> Result
         commits += fetch(writer, source, ours.id)?;
         // Without a lock, the branch may have moved while the commits were written.
         check_loses_nothing(&writer.ledger, source, branch, &ours)?;
-        writer.record(Action::Move(RefKind::Branch, branch.into(), Some(ours.id)))?;
+        writer.move_ref(RefKind::Branch, branch, Some(ours.id))?;
         Ok(Merge::FastForward(CommitId(ours.id)))
     })?;
     fetch_tags(writer, source).map(|()| Transfer { commits, merge })

@@ -6,17 +6,18 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::backend::{Backend, FileBackend};
-use crate::codec::{self, ByteRange};
-use crate::error::{Error, Result};
-use crate::file::{self, Sink};
-use crate::ledger::{Ledger, NewCommit, Writer};
-use crate::log::{Action, CommitInfo, RefKind};
-use crate::pippin::{
+use crate::format::pippin::{
     self, ChangeKind, FileKind, FileName, Header, Repository, SnapshotWriter, Sum,
 };
-use crate::row::Row;
-use crate::segment::Direction;
-use crate::state::{Delta, Edit, State};
+use crate::storage::error::{Error, Result};
+use crate::storage::file::{self, Sink};
+use crate::storage::ledger::Ledger;
+use crate::storage::log::{CommitInfo, RefKind};
+use crate::storage::segment::Direction;
+use crate::storage::state::{Delta, Edit, State};
+use crate::storage::writer::{NewCommit, Writer};
+use crate::types::codec::{self, ByteRange};
+use crate::types::row::Row;
 use crate::{Bag, Record};
 
 const EXPORT_NAME: &str = "export-ss0.pip";
@@ -59,7 +60,7 @@ pub(crate) fn import(
             match writer.ledger.refs()?.find(&name) {
                 Some(existing) if existing == target => {}
                 Some(_) if !is_free => return Err(Error::NameTaken { name }),
-                _ => writer.record(Action::Move(RefKind::Branch, name.clone(), Some(target)))?,
+                _ => writer.move_ref(RefKind::Branch, &name, Some(target))?,
             }
             Ok((name, target))
         })

@@ -3,12 +3,12 @@
 use foldhash::HashSet;
 
 use super::rewrite::{self, Contents};
-use crate::codec::ByteRange;
-use crate::error::{Error, Result};
+use crate::format::pippin::Sum;
 use crate::history;
-use crate::ledger::Writer;
-use crate::log::{Action, CommitInfo};
-use crate::pippin::Sum;
+use crate::storage::error::{Error, Result};
+use crate::storage::log::{Action, CommitInfo};
+use crate::storage::writer::Writer;
+use crate::types::codec::ByteRange;
 
 /// Rewrites the store without the ancestors of `first`, but for those that are a branch or tag,
 /// and without the commits that no branch or tag leads to. Returns how many commits went.
@@ -27,7 +27,7 @@ pub(crate) fn prune(writer: &mut Writer, first: Option<&CommitInfo>) -> Result<u
     let number = context.list()?.unused_generation();
     let generation = contents.write(&context, number, &old)?;
     // This one append decides, and fails if anyone has committed meanwhile.
-    match writer.record(Action::NextGeneration(number)) {
+    match writer.append_marker(Action::NextGeneration(number)) {
         Err(Error::Raced) => {
             return rewrite::remove_generation(&context, number).and(Err(Error::Raced));
         }

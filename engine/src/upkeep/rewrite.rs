@@ -2,15 +2,22 @@
 
 use std::sync::Arc;
 
-use crate::error::{Error, Result};
+use super::compact::compact_if_due;
+use crate::format::pippin::Sum;
 use crate::history::{self, Differences, Scope};
-use crate::ledger::{Context, Generation, Ledger, Turn, Writer, is_vacant};
-use crate::log::{Action, CommitInfo, Label, MAIN, Name, RefKind, Refs};
-use crate::pippin::Sum;
-use crate::segment::{self, Output, RawRow, TOMBSTONE};
-use crate::snapshot::{Catalog, CatalogEdit, Checkpoint, Known, Manifest, SegmentRef, Snapshot};
-use crate::state::{Delta, State};
-use crate::tables::Tables;
+use crate::storage::context::Context;
+use crate::storage::engine::is_vacant;
+use crate::storage::error::{Error, Result};
+use crate::storage::ledger::{Generation, Ledger};
+use crate::storage::log::{CommitInfo, Label, MAIN, Name, RefKind, Refs};
+use crate::storage::segment::{self, Output, RawRow, TOMBSTONE};
+use crate::storage::snapshot::{
+    Catalog, CatalogEdit, Checkpoint, Known, Manifest, SegmentRef, Snapshot,
+};
+use crate::storage::state::{Delta, State};
+use crate::storage::tables::Tables;
+use crate::storage::turn::Turn;
+use crate::storage::writer::Writer;
 
 /// A commit whose first parent is left out, with its state.
 pub(super) type Start = (Arc<CommitInfo>, Arc<State>);
@@ -72,12 +79,12 @@ impl Contents {
         while let Some((kind, name, target)) = refs.next() {
             // The last entry is synced, and vouches for all before it.
             writer.syncs_each = refs.peek().is_none();
-            writer.record(Action::Move(kind, name.into(), Some(target)))?;
+            writer.move_ref(kind, name, Some(target))?;
         }
         if !self.commits.is_empty() {
             writer.checkpoint(self.refs.get(RefKind::Branch, MAIN).as_slice())?;
         }
-        Ok(generation)
+        compact_if_due(&mut writer).map(|()| generation)
     }
 
     /// The newest start is written whole, and each other as its differences from that.

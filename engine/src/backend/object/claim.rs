@@ -6,7 +6,6 @@
 
 use std::io::{self, ErrorKind};
 use std::sync::atomic::Ordering::Relaxed;
-use std::thread;
 use std::time::Duration;
 
 use bytes::Bytes;
@@ -16,6 +15,7 @@ use object_store::path::Path;
 use super::client::{Client, Tag, to_io};
 use super::header::{Header, Nonce};
 use super::keys;
+use crate::backend::environment;
 
 /// Each attempt has the store's own retries inside it.
 const ATTEMPTS: u32 = 5;
@@ -41,7 +41,7 @@ pub(super) fn claim(
     let mut unanswered = None;
     for attempt in 0..ATTEMPTS {
         if attempt > 0 {
-            thread::sleep((FIRST_PAUSE * (1 << attempt)).mul_f64(fastrand::f64()));
+            environment::sleep_up_to(FIRST_PAUSE * (1 << attempt));
         }
         let in_doubt = unanswered.is_some();
         match client.put_if_absent(key, object)? {

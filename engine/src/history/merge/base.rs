@@ -6,24 +6,17 @@
 use std::cell::OnceCell;
 use std::sync::Arc;
 
-use super::rows::combine;
-use crate::error::{Error, Result};
+use super::combine::{Version, combine};
 use crate::history::{ancestry, change};
-use crate::ledger::Ledger;
-use crate::log::CommitInfo;
-use crate::row::Row;
-use crate::schema::Schema;
-use crate::state::State;
-use crate::value;
+use crate::storage::error::{Error, Result};
+use crate::storage::ledger::Ledger;
+use crate::storage::log::CommitInfo;
+use crate::storage::state::State;
+use crate::types::schema::Schema;
+use crate::types::value;
 
 /// Ancestors that still disagree on a row this many criss-crosses back are left in dispute.
 const MAX_DEPTH: usize = 32;
-
-pub(super) enum Version {
-    Settled(Option<Row>),
-    /// The ancestors conflict, so the sides must agree.
-    Disputed,
-}
 
 pub(super) struct Base<'a> {
     ledger: &'a Ledger,

@@ -1,6 +1,7 @@
 //! Three-way merges, and reverts, which are merges with a commit as the base of its parent.
 
 mod base;
+mod combine;
 mod resolver;
 mod rows;
 mod schemas;
@@ -13,12 +14,13 @@ pub use resolver::{Resolution, Resolver};
 use rows::Sides;
 
 use super::diff::{Differences, Scope};
-use super::{CommitId, ancestry, record};
-use crate::error::{Error, Result};
-use crate::ledger::{Ledger, Writer};
-use crate::log::{Action, CommitInfo, RefKind};
-use crate::pippin::Sum;
-use crate::state::Edit;
+use super::{CommitId, ancestry, commit_edit};
+use crate::format::pippin::Sum;
+use crate::storage::error::{Error, Result};
+use crate::storage::ledger::Ledger;
+use crate::storage::log::{CommitInfo, RefKind};
+use crate::storage::state::Edit;
+use crate::storage::writer::Writer;
 
 /// What a merge did to its branch. Each variant holds the branch's head afterwards.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,7 +58,7 @@ pub(crate) fn merge(
             return writer.sync_if_durable().map(|()| Merge::UpToDate(CommitId(ours.id)));
         }
         [base] if base.id == ours.id => {
-            writer.record(Action::Move(RefKind::Branch, branch.into(), Some(theirs.id)))?;
+            writer.move_ref(RefKind::Branch, branch, Some(theirs.id))?;
             return Ok(Merge::FastForward(CommitId(theirs.id)));
         }
         [base] => base,
@@ -64,7 +66,7 @@ pub(crate) fn merge(
     };
     let mut edit =
         three_way(&ledger, Base::new(&ledger, &bases)?, &ours, [compared, theirs], resolver)?;
-    let id = record(writer, (branch, &ours), Some(theirs), &mut edit, message)?;
+    let id = commit_edit(writer, (branch, &ours), Some(theirs), &mut edit, message)?;
     Ok(Merge::Committed(CommitId(id)))
 }
 
@@ -81,7 +83,7 @@ pub(crate) fn revert(
     let mut edit = three_way(&ledger, base, &ours, [commit, &parent], resolver)?;
     let subject = commit.message_and_author().0.lines().next().unwrap_or_default();
     let subject: String = subject.chars().take(200).collect();
-    record(
+    commit_edit(
         writer,
         (branch, &ours),
         None,

@@ -2,10 +2,10 @@
 
 use std::fmt;
 
-use crate::codec::Record;
-use crate::conflict::Conflict;
-use crate::error::Result;
-use crate::row::Row;
+use crate::storage::error::Result;
+use crate::types::codec::Record;
+use crate::types::conflict::Conflict;
+use crate::types::row::Row;
 
 /// The decision on one [`Conflict`].
 #[derive(Clone, Debug, PartialEq, Eq)]

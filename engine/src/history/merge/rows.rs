@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use super::base::{Base, Version};
+use super::base::Base;
+use super::combine::{Version, combine};
 use super::{Resolution, Resolver};
-use crate::conflict::{Conflict, ConflictKind};
-use crate::error::Result;
-use crate::history::change::is_same;
-use crate::row::Row;
-use crate::state::{Edit, State};
-use crate::value::{self, Merged, Side};
+use crate::storage::error::Result;
+use crate::storage::state::{Edit, State};
+use crate::types::conflict::{Conflict, ConflictKind};
+use crate::types::row::Row;
+use crate::types::value::Side;
 
 pub(super) struct Sides<'a> {
     pub base: Base<'a>,
@@ -54,37 +54,8 @@ pub(super) fn conflict(
     ours: Option<Row>,
     theirs: Option<Row>,
 ) -> Result<Conflict> {
-    let named = theirs.as_ref().or(ours.as_ref()).ok_or_else(crate::tables::unknown_schema)?;
+    let named =
+        theirs.as_ref().or(ours.as_ref()).ok_or_else(crate::storage::tables::unknown_schema)?;
     let base = if let Version::Settled(row) = base { row.clone() } else { None };
     Ok(Conflict { table: named.table().into(), key: named.key()?, kind, base, ours, theirs })
-}
-
-/// The merge of two versions of a record. `prefer` settles whatever they disagree on.
-pub(super) fn combine(
-    base: &Version,
-    ours: Option<&Row>,
-    theirs: Option<&Row>,
-    prefer: Option<Side>,
-) -> Result<Result<Option<Row>, ConflictKind>> {
-    let kind = match (base, ours, theirs) {
-        _ if is_same(ours, theirs) => return Ok(Ok(ours.cloned())),
-        (Version::Settled(base), ..) if is_same(base.as_ref(), theirs) => {
-            return Ok(Ok(ours.cloned()));
-        }
-        (Version::Settled(base), ..) if is_same(base.as_ref(), ours) => {
-            return Ok(Ok(theirs.cloned()));
-        }
-        (Version::Settled(Some(base)), Some(ours), Some(theirs)) => {
-            match value::merge(base.stored(), ours.stored(), theirs.stored(), prefer)? {
-                Merged::Record(schema, bytes) => {
-                    return Ok(Ok(Some(Row::new(schema, ours.key_bytes(), &bytes))));
-                }
-                Merged::Conflict(fields) => ConflictKind::Fields(fields),
-            }
-        }
-        (Version::Settled(None), ..) => ConflictKind::BothInserted,
-        (Version::Disputed, Some(_), Some(_)) => ConflictKind::Fields(vec![String::new()]),
-        _ => ConflictKind::ChangedAndRemoved,
-    };
-    Ok(prefer.map(|side| if side == Side::Ours { ours } else { theirs }.cloned()).ok_or(kind))
 }

@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use super::rows::Sides;
-use crate::codec::ByteRange;
-use crate::error::Result;
-use crate::segment::Direction;
-use crate::state::Edit;
-use crate::tables::{self, Versions};
-use crate::value;
+use crate::storage::error::Result;
+use crate::storage::segment::Direction;
+use crate::storage::state::Edit;
+use crate::storage::tables::{self, Versions};
+use crate::types::codec::ByteRange;
+use crate::types::value;
 
 /// Gives each table its merged schema, and the versions of both sides.
 pub(super) fn merge(sides: &Sides, edit: &mut Edit) -> Result<()> {

@@ -2,12 +2,12 @@
 
 use super::rows::{self, Sides};
 use super::{Resolution, Resolver};
-use crate::conflict::{Conflict, ConflictKind};
-use crate::error::Result;
-use crate::index::{self, Violation};
-use crate::segment::RawRow;
-use crate::state::{Edit, State};
-use crate::value::{Indexer, Scratch};
+use crate::storage::error::Result;
+use crate::storage::index::{self, Violation};
+use crate::storage::segment::RawRow;
+use crate::storage::state::{Edit, State};
+use crate::types::conflict::{Conflict, ConflictKind};
+use crate::types::value::{Indexer, Scratch};
 
 /// Giving a record its old value back can make it clash with another, and so on.
 const MAX_ROUNDS: usize = 16;

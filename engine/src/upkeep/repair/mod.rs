@@ -7,10 +7,14 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::verify::{Problem, verify};
-use crate::error::{Error, Result};
-use crate::ledger::{self, Context, Engine, Ledger, Snapshots, Turn, Writer};
-use crate::log::{self, Action, Ending, Listing, Name, RefKind};
-use crate::pippin::Sum;
+use crate::format::pippin::Sum;
+use crate::storage::context::Context;
+use crate::storage::engine::{self, Engine};
+use crate::storage::error::{Error, Result};
+use crate::storage::ledger::{Ledger, Snapshots};
+use crate::storage::log::{self, Action, Ending, Listing, Name, RefKind};
+use crate::storage::turn::Turn;
+use crate::storage::writer::Writer;
 
 /// What [`Options::repair`](crate::Options::repair) found and did.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -48,7 +52,7 @@ pub(crate) fn repair(context: &Arc<Context>) -> Result<Repair> {
     // Taking the lock makes files, which a place that holds no store must be spared.
     let listing = context.list()?;
     if listing.names.is_empty() || listing.is_unfinished_clone() {
-        ledger::is_vacant(context, &listing)?;
+        engine::is_vacant(context, &listing)?;
         return Err(Error::NoStore { location: context.location.clone() });
     }
     let salt = remains::label(context, &listing)?.1.salt;
@@ -150,7 +154,7 @@ fn replace_generation(
     if let Some(end) = remains.end {
         let mut old = remains.source;
         old.tip.position = end;
-        Writer::detached(old).record(Action::NextGeneration(number))?;
+        Writer::detached(old).append_marker(Action::NextGeneration(number))?;
     }
     generation.mark()?;
     generation.remove_predecessors(listing)

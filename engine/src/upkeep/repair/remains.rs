@@ -3,12 +3,15 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use crate::codec::ByteRange;
-use crate::error::{Error, Result};
-use crate::ledger::{Context, Generation, Ledger};
-use crate::log::{Action, CommitInfo, Ending, Label, Listing, Name, Position, Refs, Scan, Step};
-use crate::pippin::Sum;
-use crate::snapshot::{Catalog, Checkpoint};
+use crate::format::pippin::Sum;
+use crate::storage::context::Context;
+use crate::storage::error::{Error, Result};
+use crate::storage::ledger::{Generation, Ledger};
+use crate::storage::log::{
+    Action, CommitInfo, Ending, Label, Listing, Name, Position, Refs, Scan, Step,
+};
+use crate::storage::snapshot::{Catalog, Checkpoint};
+use crate::types::codec::ByteRange;
 use crate::upkeep::Problem;
 
 pub(super) struct Remains {

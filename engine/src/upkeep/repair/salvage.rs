@@ -4,12 +4,13 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::remains::{Remains, readable};
-use crate::error::Result;
-use crate::log::{self, CommitInfo, RefKind};
-use crate::pippin::Sum;
-use crate::segment::Rows;
-use crate::snapshot::Checkpoint;
-use crate::state::{Delta, Replay, State};
+use crate::backend::environment;
+use crate::format::pippin::Sum;
+use crate::storage::error::Result;
+use crate::storage::log::{CommitInfo, RefKind};
+use crate::storage::segment::Rows;
+use crate::storage::snapshot::Checkpoint;
+use crate::storage::state::{Delta, Replay, State};
 use crate::upkeep::rewrite::{Contents, Start, check_contents};
 
 /// A commit survives if the log has it and its parent survives, or if a snapshot has its state.
@@ -98,7 +99,7 @@ fn scraps(remains: &Remains, head: Sum, survivors: &BTreeSet<Sum>) -> Result<Opt
     let mut commit = CommitInfo {
         parents: vec![remains.source.root()],
         number: 1,
-        time: log::now(),
+        time: environment::unix_time(),
         text: format!("Salvage what could be read of {head:.12}"),
         ..CommitInfo::default()
     };

@@ -5,11 +5,11 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 use super::Findings;
-use crate::codec::ByteRange;
-use crate::error::Result;
-use crate::file::NamedFile;
-use crate::ledger::Ledger;
-use crate::log::{Action, CommitInfo, Ending, Listing, Name, Scan, Step, Tip};
+use crate::storage::error::Result;
+use crate::storage::file::NamedFile;
+use crate::storage::ledger::Ledger;
+use crate::storage::log::{Action, CommitInfo, Ending, Listing, Name, Scan, Step, Tip};
+use crate::types::codec::ByteRange;
 
 /// Returns the commits in the logs, in their order.
 pub(super) fn check(

@@ -8,10 +8,11 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 
-use crate::codec::ByteRange;
-use crate::error::{Error, Result};
-use crate::ledger::{Context, Ledger, Snapshots};
-use crate::log::{Listing, Name};
+use crate::storage::context::Context;
+use crate::storage::error::{Error, Result};
+use crate::storage::ledger::{Ledger, Snapshots};
+use crate::storage::log::{Listing, Name};
+use crate::types::codec::ByteRange;
 
 /// Compaction in another process can remove a file before it has been opened here.
 const ATTEMPTS: usize = 4;

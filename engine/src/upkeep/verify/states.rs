@@ -7,14 +7,14 @@ use foldhash::HashMap;
 use rayon::prelude::*;
 
 use super::Findings;
-use crate::error::Result;
+use crate::format::pippin::{ChangeKind, Sum};
 use crate::history::{Differences, Scope};
-use crate::ledger::Ledger;
-use crate::log::CommitInfo;
-use crate::pippin::{ChangeKind, Sum};
-use crate::snapshot::Checkpoint;
-use crate::state::{Delta, Replay, State};
-use crate::tables::Tables;
+use crate::storage::error::Result;
+use crate::storage::ledger::Ledger;
+use crate::storage::log::CommitInfo;
+use crate::storage::snapshot::Checkpoint;
+use crate::storage::state::{Delta, Replay, State};
+use crate::storage::tables::Tables;
 use crate::upkeep::rewrite::check_contents;
 
 /// Starting a run costs a replay from the nearest checkpoint, so runs should not be short.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Class, Entry, EnumValue, Method, NodeClass, Position, Signature, Text};
-use crate::bgv::wire::pool;
+use crate::format::bgv::wire::pool;
 
 /// What a shared allocation costs at least, counts and fixed fields included.
 const BASE_BYTES: usize = 64;

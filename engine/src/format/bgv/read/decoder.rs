@@ -4,9 +4,9 @@ use std::io::Read;
 
 use super::input::Input;
 use super::pool::Pool;
-use crate::bgv::limits::{MAX_GRAPH_DEPTH, MAX_GROUP_DEPTH, MAX_RECORD_ITEMS};
-use crate::bgv::wire::{LONG_COUNT, record, since};
-use crate::bgv::{Error, ErrorKind, Group, MAGIC, Result, Text, Title, Value, Version};
+use crate::format::bgv::limits::{MAX_GRAPH_DEPTH, MAX_GROUP_DEPTH, MAX_RECORD_ITEMS};
+use crate::format::bgv::wire::{LONG_COUNT, record, since};
+use crate::format::bgv::{Error, ErrorKind, Group, MAGIC, Result, Text, Title, Value, Version};
 
 /// The most items for which room is made before they have been read.
 const MAX_PRESIZED_ITEMS: usize = 1024;

@@ -8,9 +8,9 @@ use std::sync::Arc;
 
 use super::Decoder;
 use super::pool::Slot;
-use crate::bgv::limits::MAX_CALLER_DEPTH;
-use crate::bgv::wire::{pool, since};
-use crate::bgv::{
+use crate::format::bgv::limits::MAX_CALLER_DEPTH;
+use crate::format::bgv::wire::{pool, since};
+use crate::format::bgv::{
     Class, Entry, EnumValue, Error, ErrorKind, Field, Location, Method, NodeClass, NodeRef, Pooled,
     Port, Position, Result, Signature, Text,
 };

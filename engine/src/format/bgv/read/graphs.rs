@@ -4,8 +4,8 @@ use std::io::Read;
 use std::sync::Arc;
 
 use super::Decoder;
-use crate::bgv::wire::value;
-use crate::bgv::{Block, Graph, Node, NodeClass, NodeId, Port, Properties, Result, Value};
+use crate::format::bgv::wire::value;
+use crate::format::bgv::{Block, Graph, Node, NodeClass, NodeId, Port, Properties, Result, Value};
 
 impl<R: Read> Decoder<R> {
     pub(super) fn graph(&mut self) -> Result<Graph> {

@@ -2,8 +2,8 @@
 
 use std::io::{self, Read};
 
-use crate::bgv::limits::MAX_RECORD_BYTES;
-use crate::bgv::{Error, ErrorKind, Result};
+use crate::format::bgv::limits::MAX_RECORD_BYTES;
+use crate::format::bgv::{Error, ErrorKind, Result};
 
 const BUFFER_BYTES: usize = 128 << 10;
 

@@ -2,8 +2,8 @@
 
 use foldhash::HashSet;
 
-use crate::bgv::limits::MAX_POOL_BYTES;
-use crate::bgv::{Entry, ErrorKind};
+use crate::format::bgv::limits::MAX_POOL_BYTES;
+use crate::format::bgv::{Entry, ErrorKind};
 
 /// How many bytes of entries may be defined between two measurements of the pool.
 const AUDIT_INTERVAL: usize = MAX_POOL_BYTES / 4;

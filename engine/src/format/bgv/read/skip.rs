@@ -4,8 +4,8 @@ use std::io::Read;
 use std::sync::Arc;
 
 use super::Decoder;
-use crate::bgv::wire::value;
-use crate::bgv::{NodeClass, Result};
+use crate::format::bgv::wire::value;
+use crate::format::bgv::{NodeClass, Result};
 
 impl<R: Read> Decoder<R> {
     pub(super) fn skip_graph(&mut self) -> Result<()> {

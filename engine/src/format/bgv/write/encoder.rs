@@ -1,9 +1,9 @@
 //! Turns records, graphs and values into bytes.
 
 use super::pool::Pool;
-use crate::bgv::limits::{MAX_GRAPH_DEPTH, MAX_GROUP_DEPTH, MAX_RECORD_BYTES};
-use crate::bgv::wire::{LONG_COUNT, record, since, value};
-use crate::bgv::{
+use crate::format::bgv::limits::{MAX_GRAPH_DEPTH, MAX_GROUP_DEPTH, MAX_RECORD_BYTES};
+use crate::format::bgv::wire::{LONG_COUNT, record, since, value};
+use crate::format::bgv::{
     Entry, ErrorKind, Graph, Group, MAGIC, Node, NodeId, Port, Properties, Record, Title, Value,
     Version,
 };

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::encoder::{Encoder, Result};
-use crate::bgv::limits::MAX_CALLER_DEPTH;
-use crate::bgv::wire::{pool, since};
-use crate::bgv::{Class, Entry, ErrorKind, Location, Method, NodeClass, Pooled, Position};
+use crate::format::bgv::limits::MAX_CALLER_DEPTH;
+use crate::format::bgv::wire::{pool, since};
+use crate::format::bgv::{Class, Entry, ErrorKind, Location, Method, NodeClass, Pooled, Position};
 
 impl Encoder {
     pub fn required(&mut self, value: &impl Pooled) -> Result {

@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use crate::bgv::{Entry, Text};
+use crate::format::bgv::{Entry, Text};
 
 /// As many slots as Graal uses, in a ring, so that every viewer copes.
 const SLOTS: u16 = 8000;

@@ -1,0 +1,58 @@
+//! Makes a commit of an edit.
+
+use crate::backend::environment;
+use crate::format::pippin::Sum;
+use crate::storage::error::{Error, Result};
+use crate::storage::index;
+use crate::storage::log::CommitInfo;
+use crate::storage::segment::Stack;
+use crate::storage::state::{Delta, Edit};
+use crate::storage::writer::{NewCommit, Writer};
+
+const MAX_MESSAGE_LEN: usize = 1 << 20;
+
+/// Commits an edit of `head` to its branch, and returns the branch's new head.
+pub(crate) fn commit_edit(
+    writer: &mut Writer,
+    (branch, head): (&str, &CommitInfo),
+    merged: Option<&CommitInfo>,
+    edit: &mut Edit,
+    message: &str,
+) -> Result<Sum> {
+    let info = describe(writer, head, merged, message)?;
+    let changes = checked_changes(edit)?;
+    let delta = Delta::plan(&edit.base, changes)?;
+    if delta.count == 0 && merged.is_none() {
+        // The caller relies on the head now, and its writer may have died before syncing it.
+        return writer.sync_if_durable().map(|()| head.id);
+    }
+    writer.commit(NewCommit { info, delta: &delta, branch: Some((branch, head.id)) })
+}
+
+/// All of the new commit but its id, which its changes decide.
+fn describe(
+    writer: &Writer,
+    head: &CommitInfo,
+    merged: Option<&CommitInfo>,
+    message: &str,
+) -> Result<CommitInfo> {
+    let text = CommitInfo::text_of(message, writer.context().settings.author.as_deref());
+    Error::check_size(text.len(), MAX_MESSAGE_LEN, || "the commit's message".into())?;
+    let parents = || [head].into_iter().chain(merged);
+    Ok(CommitInfo {
+        parents: parents().map(|parent| parent.id).collect(),
+        number: parents().map(|parent| parent.number.saturating_add(1)).max().unwrap_or_default(),
+        time: environment::unix_time(),
+        text,
+        ..CommitInfo::default()
+    })
+}
+
+/// The edit's changes in sorted layers, unless they break a unique index.
+fn checked_changes(edit: &mut Edit) -> Result<Stack> {
+    let state = edit.state()?;
+    match index::violations(&edit.base, &state, 1)?.pop() {
+        Some(violation) => Err(violation.into_error()),
+        None => Ok(state.stack.above(edit.base.stack.layers.len())),
+    }
+}

@@ -1,0 +1,109 @@
+//! What the ledgers between one checkpoint and the next share.
+
+use std::collections::VecDeque;
+use std::sync::atomic::AtomicI64;
+use std::sync::{Arc, OnceLock};
+
+use foldhash::HashMap;
+use parking_lot::{Mutex, RwLock};
+
+use super::Generation;
+use crate::backend::environment;
+use crate::format::pippin::Sum;
+use crate::storage::error::{Error, Result};
+use crate::storage::segment::Segment;
+use crate::storage::snapshot::{Catalog, Known, Manifest, SegmentRef, Snapshot};
+use crate::storage::state::State;
+
+const CACHED_STATES: usize = 8;
+
+#[derive(Debug)]
+pub(crate) struct Epoch {
+    pub snapshot: Option<Snapshot>,
+    pub manifest: Arc<Manifest>,
+    /// When the snapshot was last seen to be the newest.
+    pub confirmed: AtomicI64,
+    base: Option<Snapshot>,
+    location: String,
+    catalog: OnceLock<Catalog>,
+    /// The manifest's heads, and the commits that follow it in the log.
+    recent: RwLock<HashMap<Sum, Known>>,
+    /// The most recently used first.
+    states: Mutex<VecDeque<(Sum, Arc<State>)>>,
+}
+
+impl Epoch {
+    pub fn new(generation: &Generation, snapshot: Option<Snapshot>) -> Arc<Self> {
+        let manifest = match snapshot.as_ref().or(generation.base.as_ref()) {
+            Some(snapshot) => Arc::clone(&snapshot.manifest),
+            None => Arc::new(Manifest::empty(generation.first_tip())),
+        };
+        let heads = manifest.heads.iter().chain([&generation.root]);
+        Arc::new(Self {
+            recent: RwLock::new(heads.map(|known| (known.commit.id, known.clone())).collect()),
+            snapshot,
+            manifest,
+            confirmed: environment::unix_time().into(),
+            base: generation.base.clone(),
+            location: generation.context.location.clone(),
+            catalog: OnceLock::new(),
+            states: Mutex::default(),
+        })
+    }
+
+    pub fn segment(&self, segment: &SegmentRef) -> Result<Arc<Segment>> {
+        let snapshot = if segment.in_base { &self.base } else { &self.snapshot };
+        let snapshot = snapshot.as_ref();
+        snapshot.ok_or_else(|| self.damaged("a segment's file is missing"))?.segment(segment.extent)
+    }
+
+    pub fn segments(&self, segments: &[SegmentRef]) -> Result<Vec<Arc<Segment>>> {
+        segments.iter().map(|segment| self.segment(segment)).collect()
+    }
+
+    /// An error for a snapshot that contradicts itself or the log.
+    pub fn damaged(&self, problem: impl ToString) -> Error {
+        match self.snapshot.as_ref().or(self.base.as_ref()) {
+            Some(snapshot) => snapshot.file.file.damaged(snapshot.len(), problem),
+            None => Error::damaged(&self.location, 0, problem),
+        }
+    }
+
+    pub fn catalog(&self) -> Result<&Catalog> {
+        if let Some(catalog) = self.catalog.get() {
+            return Ok(catalog);
+        }
+        let catalog = Catalog::new(self.segments(&self.manifest.catalog)?);
+        Ok(self.catalog.get_or_init(|| catalog))
+    }
+
+    pub fn known(&self, id: Sum) -> Result<Option<Known>> {
+        let recent = self.recent.read().get(&id).cloned();
+        recent.map_or_else(|| self.catalog()?.get(id), |known| Ok(Some(known)))
+    }
+
+    pub fn recent(&self) -> Vec<Known> {
+        self.recent.read().values().cloned().collect()
+    }
+
+    pub fn remember(&self, known: Known) {
+        self.recent.write().entry(known.commit.id).or_insert(known);
+    }
+
+    pub fn cached_state(&self, id: Sum) -> Option<Arc<State>> {
+        let mut states = self.states.lock();
+        let position = states.iter().position(|(cached, _)| *cached == id)?;
+        let (_, state) = states.remove(position)?;
+        states.push_front((id, Arc::clone(&state)));
+        Some(state)
+    }
+
+    pub fn cache_state(&self, id: Sum, state: Arc<State>) {
+        let mut states = self.states.lock();
+        states.push_front((id, state));
+        let evicted = (states.len() > CACHED_STATES).then(|| states.pop_back());
+        // Freeing a large state takes a while, and readers are waiting.
+        drop(states);
+        drop(evicted);
+    }
+}

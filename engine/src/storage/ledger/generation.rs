@@ -1,0 +1,124 @@
+//! One set of logs. Pruning and repair replace it by another.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+
+use foldhash::HashMap;
+use parking_lot::Mutex;
+
+use crate::storage::context::Context;
+use crate::storage::error::{Error, Result};
+use crate::storage::log::{Identity, Label, Listing, LogFile, Name, Tip};
+use crate::storage::segment::IdHasher;
+use crate::storage::snapshot::{Known, Snapshot, SnapshotFile};
+
+#[derive(Debug)]
+pub(crate) struct Generation {
+    pub context: Arc<Context>,
+    pub number: u64,
+    pub label: Label,
+    pub root: Known,
+    /// Where the entries of each log start.
+    pub log_start: u64,
+    pub base: Option<Snapshot>,
+    /// Whether the root snapshot, which makes this the generation to open, is known to exist.
+    is_marked: AtomicBool,
+    logs: Mutex<HashMap<u64, LogFile>>,
+}
+
+impl Generation {
+    /// A generation without its base, and not known to be marked.
+    pub fn new(context: &Arc<Context>, number: u64, label: Label) -> Result<Self> {
+        let root = Known { commit: Arc::new(label.identity.root()), backlog: 0, checkpoint: None };
+        Ok(Self {
+            context: Arc::clone(context),
+            number,
+            label,
+            root,
+            log_start: label.empty_log()?.len() as u64,
+            base: None,
+            is_marked: AtomicBool::new(false),
+            logs: Mutex::default(),
+        })
+    }
+
+    pub fn open(context: &Arc<Context>, number: u64, listing: &Listing) -> Result<Self> {
+        let is_marked = listing.has(Name::Root(number));
+        let labelled = if is_marked { Name::Root(number) } else { Name::Log(number, 0) };
+        let mut generation =
+            Self::new(context, number, Label::read(&labelled.open(&context.backend)?)?)?;
+        generation.is_marked = is_marked.into();
+        generation.open_base(listing)?;
+        Ok(generation)
+    }
+
+    pub fn open_base(&mut self, listing: &Listing) -> Result<()> {
+        if self.label.has_base {
+            self.require(Name::Base(self.number), listing)?;
+            self.base = Some(self.snapshot_file(Name::Base(self.number))?.latest(None)?);
+        }
+        Ok(())
+    }
+
+    pub fn require(&self, name: Name, listing: &Listing) -> Result<()> {
+        let missing = || Error::damaged(name.path(&self.context.backend), 0, "the file is missing");
+        listing.has(name).then_some(()).ok_or_else(missing)
+    }
+
+    /// Makes a store in an empty place, or finishes what another process began.
+    pub fn create_first(context: &Arc<Context>, hasher: IdHasher) -> Result<()> {
+        let (backend, name) = (&context.backend, Name::Log(0, 0));
+        // Whoever makes the log chooses the identity.
+        let mut label = Label::generate(Identity::generate(hasher)?, false)?;
+        if !name.create(backend, &label.empty_log()?)? {
+            label = Label::read(&name.open(backend)?)?;
+        }
+        Self::new(context, 0, label)?.mark()
+    }
+
+    pub fn mark(&self) -> Result<()> {
+        if !self.is_marked.load(Relaxed) {
+            Name::Root(self.number).create(&self.context.backend, &self.label.root_file()?)?;
+            self.is_marked.store(true, Relaxed);
+        }
+        Ok(())
+    }
+
+    pub fn hasher(&self) -> IdHasher {
+        self.label.identity.hasher
+    }
+
+    pub fn first_tip(&self) -> Tip {
+        Tip::new(self.root.commit.id, self.log_start)
+    }
+
+    pub fn log(&self, number: u64) -> Result<LogFile> {
+        if let Some(log) = self.logs.lock().get(&number) {
+            return Ok(log.clone());
+        }
+        let file = Name::Log(self.number, number).open(&self.context.backend)?;
+        let log = LogFile { file, number, salt: self.label.salt };
+        Ok(self.logs.lock().entry(number).or_insert(log).clone())
+    }
+
+    /// Makes a log, and tells whether it was not there already.
+    pub fn create_log(&self, number: u64) -> Result<bool> {
+        Name::Log(self.number, number).create(&self.context.backend, &self.label.empty_log()?)
+    }
+
+    pub fn snapshot_file(&self, name: Name) -> Result<Arc<SnapshotFile>> {
+        SnapshotFile::open(&self.context.backend, name, self.label.salt, &self.context.cache)
+    }
+
+    /// Removes the files of earlier generations, once their time is up.
+    pub fn remove_predecessors(&self, listing: &Listing) -> Result<()> {
+        let mut earlier =
+            listing.names.iter().filter(|name| name.generation() < self.number).peekable();
+        if earlier.peek().is_some() && self.context.has_expired(self.label.started) {
+            self.mark()?;
+            earlier.try_for_each(|name| name.remove(&self.context.backend))?;
+        }
+        Ok(())
+    }
+}

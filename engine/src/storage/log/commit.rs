@@ -1,0 +1,98 @@
+//! What is known of a commit without reading its changes.
+
+use super::frame::Frame;
+use super::position::Position;
+use crate::format::pippin::{Meta, Sum};
+use crate::types::schema::{self, wire};
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct CommitInfo {
+    pub id: Sum,
+    pub parents: Vec<Sum>,
+    /// Greater than that of every parent.
+    pub number: u32,
+    pub time: i64,
+    /// The message, then a NUL and the author if there is one.
+    pub text: String,
+    /// The root, and the commits at which a pruned history starts, are in no log.
+    pub place: Option<Place>,
+}
+
+/// Where a commit is in the logs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Place {
+    pub start: Position,
+    pub len: u64,
+    pub changes: u64,
+}
+
+/// A commit, or an action such as the move of a branch, as a log holds it.
+#[derive(Clone, Debug)]
+pub(crate) struct Entry {
+    pub commit: CommitInfo,
+    pub place: Place,
+    pub frame: Frame,
+}
+
+impl CommitInfo {
+    pub fn meta(&self) -> Meta {
+        Meta::new(self.time, self.number).with_text(self.text.clone())
+    }
+
+    pub fn meta_sum(&self) -> Sum {
+        self.meta().sum(&self.parents)
+    }
+
+    /// The XOR of the sums of the state's elements.
+    pub fn content_sum(&self) -> Sum {
+        self.id ^ self.meta_sum()
+    }
+
+    /// The parent that its changes apply to, unless those have been pruned.
+    pub fn base(&self) -> Option<Sum> {
+        self.place.and(self.parents.first().copied())
+    }
+
+    pub fn message_and_author(&self) -> (&str, Option<&str>) {
+        match self.text.rsplit_once('\0') {
+            Some((message, author)) => (message, Some(author).filter(|name| !name.is_empty())),
+            None => (&self.text, None),
+        }
+    }
+
+    pub fn text_of(message: &str, author: Option<&str>) -> String {
+        match author {
+            None if !message.contains('\0') => message.into(),
+            _ => format!("{message}\0{}", author.unwrap_or_default().replace('\0', " ")),
+        }
+    }
+
+    pub fn put(&self, out: &mut Vec<u8>) {
+        out.extend(self.id.as_bytes());
+        wire::put_count(out, self.parents.len());
+        out.extend(self.parents.iter().flat_map(Sum::as_bytes));
+        wire::put_u64(out, self.number.into());
+        wire::put_i64(out, self.time);
+        wire::put_str(out, &self.text);
+        wire::put_bool(out, self.place.is_some());
+        if let Some(Place { start, len, changes }) = self.place {
+            [start.log, start.offset, len, changes].into_iter().for_each(|n| wire::put_u64(out, n));
+        }
+    }
+
+    pub fn read(input: &mut wire::Reader) -> schema::Result<Self> {
+        let sum = |input: &mut wire::Reader| input.array().map(Sum::from_bytes);
+        let place = |input: &mut wire::Reader| {
+            let start = Position { log: input.u64()?, offset: input.u64()? };
+            Ok::<_, schema::Error>(Place { start, len: input.u64()?, changes: input.u64()? })
+        };
+        Ok(Self {
+            id: sum(input)?,
+            parents: (0..input.count()?).map(|_| sum(input)).collect::<schema::Result<_>>()?,
+            number: input.u32()?,
+            time: input.i64()?,
+            text: input.str()?.into(),
+            place: input.bool()?.then(|| place(input)).transpose()?,
+        })
+    }
+}

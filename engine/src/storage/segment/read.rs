@@ -1,0 +1,251 @@
+//! Finding rows and indexes in one segment.
+
+use std::ops::{ControlFlow, Range};
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+
+use super::block::{self, Address};
+use super::cursor::{Direction, Reuse, Rows};
+use super::filter::Filter;
+use super::ids::{self, IdHasher};
+use super::index::Index;
+use super::pages::{Extent, Pages, Source, StoredPages};
+use super::row::RawRow;
+use super::seek::{Places, Seek};
+use super::summary::{self, TableSummary};
+use super::terms::IndexBuilder;
+use crate::storage::error::{Error, Result};
+use crate::storage::tables::Versions;
+use crate::types::codec::ByteRange;
+use crate::types::schema::{self, Schema, wire};
+
+#[derive(Debug)]
+pub(crate) struct Segment {
+    pub(super) source: Option<Arc<Source>>,
+    pub(super) size: u64,
+    pub(super) tables: Vec<TableSummary>,
+    pub(super) rows: Pages,
+    /// On average, and at least one.
+    pub(super) rows_per_block: usize,
+    pub(super) ids: Pages,
+    pub(super) filter: Filter,
+    pub(super) indexes: Vec<StoredIndex>,
+    /// Indexes that the segment was not written with, built when first needed.
+    pub(super) late_indexes: Mutex<Vec<LateIndex>>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct StoredIndex {
+    pub table: u32,
+    pub id: u64,
+    pub index: Arc<Index>,
+}
+
+#[derive(Debug)]
+pub(super) struct LateIndex {
+    stored: StoredIndex,
+    /// The schemas whose rows are left out, because a migration has replaced them.
+    omitted: Vec<u32>,
+}
+
+pub(super) fn damaged(source: Option<&Source>, problem: impl ToString) -> Error {
+    match source {
+        Some(source) => source.damaged(0, problem),
+        None => Error::damaged("a segment in memory", 0, problem),
+    }
+}
+
+impl Segment {
+    pub fn open(source: Source) -> Result<Arc<Self>> {
+        let source = Arc::new(source);
+        let segment = Self::from_summary(&source, &mut wire::Reader::new(&source.summary()?));
+        Ok(Arc::new(segment.map_err(|_| source.damaged(0, "a segment's summary is malformed"))?))
+    }
+
+    fn from_summary(source: &Arc<Source>, input: &mut wire::Reader) -> schema::Result<Self> {
+        let pages = |input: &mut wire::Reader| StoredPages::read(source, input).map(Pages::Stored);
+        let index = |input: &mut wire::Reader| {
+            let (table, id) = (input.u32()?, input.u64()?);
+            let (terms, lists) = (pages(input)?, pages(input)?);
+            let index = Arc::new(Index { terms, lists, source: Some(Arc::clone(source)) });
+            Ok(StoredIndex { table, id, index })
+        };
+        let (tables, rows) = (summary::read(input)?, pages(input)?);
+        Ok(Self {
+            source: Some(Arc::clone(source)),
+            size: source.extent().len,
+            rows_per_block: summary::rows_per_block(&tables, rows.len()),
+            tables,
+            rows,
+            ids: pages(input)?,
+            filter: Filter::default(),
+            indexes: (0..input.count()?).map(|_| index(input)).collect::<schema::Result<_>>()?,
+            late_indexes: Mutex::default(),
+        })
+    }
+
+    /// Where it lies in its file, unless it is in memory.
+    pub fn extent(&self) -> Option<Extent> {
+        self.source.as_deref().map(Source::extent)
+    }
+
+    /// Its size in bytes.
+    pub fn size(&self) -> u64 {
+        self.size
+    }
+
+    #[inline]
+    pub fn has_table(&self, table: u32) -> bool {
+        self.summary(table).is_some()
+    }
+
+    #[inline]
+    pub(super) fn summary(&self, table: u32) -> Option<&TableSummary> {
+        let position = self.tables.binary_search_by_key(&table, |summary| summary.table);
+        position.ok().map(|position| &self.tables[position])
+    }
+
+    pub fn damaged(&self, problem: &str) -> Error {
+        damaged(self.source.as_deref(), problem)
+    }
+
+    #[inline]
+    pub(super) fn expect_row(&self, row: Option<RawRow>) -> Result<RawRow> {
+        row.ok_or_else(|| self.damaged("a row is missing or malformed"))
+    }
+
+    /// Starts loading a row that will soon be read, if its block is at hand.
+    #[inline]
+    pub fn prefetch(&self, address: Address) {
+        let (number, slot) = block::block_and_slot(address);
+        self.rows.cached(number, |block| block::prefetch_row(&block, slot, self.rows_per_block));
+    }
+
+    /// Offers `visit` each row that may have this id, and few that do not.
+    #[inline]
+    fn candidates<T>(
+        &self,
+        id: u64,
+        mut visit: impl FnMut(RawRow) -> ControlFlow<T>,
+    ) -> Result<Option<T>> {
+        let (page, fingerprint) = ids::locate(id, self.ids.len());
+        if self.filter.excludes(page, fingerprint) {
+            return Ok(None);
+        }
+        for skip in 0.. {
+            let found = self.ids.with(page, |page| ids::candidate(&page, fingerprint, skip))?;
+            let Some((address, has_more)) = found.flatten() else {
+                return self.filter.note_miss(&self.ids).map(|()| None);
+            };
+            let (number, slot) = block::block_and_slot(address);
+            let row = self.rows.with(number, |block| {
+                block::prefetch_row(&block, slot, self.rows_per_block);
+                block::row(block, slot)
+            })?;
+            match visit(self.expect_row(row.flatten())?) {
+                ControlFlow::Break(result) => return Ok(Some(result)),
+                ControlFlow::Continue(()) if has_more => {}
+                ControlFlow::Continue(()) => break,
+            }
+        }
+        Ok(None)
+    }
+
+    /// The row or tombstone at a place, whose id the caller has worked out.
+    #[inline]
+    pub fn find(&self, id: u64, place: (u32, &[u8])) -> Result<Option<RawRow>> {
+        if !self.has_table(place.0) {
+            return Ok(None);
+        }
+        self.candidates(id, |row| match row.place() == place {
+            true => ControlFlow::Break(row),
+            false => ControlFlow::Continue(()),
+        })
+    }
+
+    /// Adds the rows and tombstones that have this id, unless their places are taken.
+    pub(super) fn add_bucket(
+        &self,
+        id: u64,
+        hasher: IdHasher,
+        rows: &mut Vec<RawRow>,
+    ) -> Result<()> {
+        let visit = |row: RawRow| {
+            let is_new = rows.iter().all(|known| known.place() != row.place());
+            if is_new && hasher.id(row.table(), row.key()) == id {
+                rows.push(row);
+            }
+            ControlFlow::<()>::Continue(())
+        };
+        self.candidates(id, visit).map(drop)
+    }
+
+    pub fn all_addresses(&self) -> Range<Address> {
+        0..block::address(self.rows.len(), 0)
+    }
+
+    /// The addresses of a table's rows whose keys lie in `keys`.
+    pub fn addresses(&self, table: u32, keys: &ByteRange) -> Result<Range<Address>> {
+        Seek::start(self, &Places::new(table, keys))?.finish()
+    }
+
+    pub(super) fn stored_index(&self, table: u32, id: u64) -> Option<&StoredIndex> {
+        self.indexes.iter().find(|stored| (stored.table, stored.id) == (table, id))
+    }
+
+    pub(super) fn has_no_indexes(&self) -> bool {
+        self.indexes.is_empty()
+    }
+
+    /// Whether it was written with exactly the indexes that `schema` asks of it.
+    pub fn has_indexes_of(&self, schema: &Schema) -> bool {
+        let stored = self.indexes.iter().filter(|stored| stored.table == schema.table_id());
+        let wanted = schema.indexes().iter().map(|index| index.id());
+        !self.has_table(schema.table_id()) || stored.map(|stored| stored.id).eq(wanted)
+    }
+
+    /// The index of `schema` with this id. A segment that lacks it builds it in memory, once.
+    pub fn index(
+        self: &Arc<Self>,
+        versions: &Versions,
+        schema: &Schema,
+        id: u64,
+    ) -> Result<Arc<Index>> {
+        let table = schema.table_id();
+        if let Some(stored) = self.stored_index(table, id) {
+            return Ok(Arc::clone(&stored.index));
+        }
+        let schemas = self.summary(table).into_iter().flat_map(|summary| &summary.schemas).copied();
+        let omitted: Vec<u32> = schemas.filter(|id| !versions.all.contains_key(id)).collect();
+        let built = |id| {
+            let late = self.late_indexes.lock();
+            let is_it = |late: &&LateIndex| {
+                (late.stored.table, late.stored.id, &late.omitted) == (table, id, &omitted)
+            };
+            late.iter().find(is_it).map(|late| Arc::clone(&late.stored.index))
+        };
+        if let Some(index) = built(id) {
+            return Ok(index);
+        }
+        let is_missing = |id| self.stored_index(table, id).is_none() && built(id).is_none();
+        let indexes = self.rebuild_indexes(IndexBuilder::new(versions, schema, is_missing))?;
+        self.late_indexes.lock().extend(indexes.into_iter().map(|(id, index)| LateIndex {
+            stored: StoredIndex { table, id, index },
+            omitted: omitted.clone(),
+        }));
+        built(id).ok_or_else(|| self.damaged("an index is not in its schema"))
+    }
+
+    fn rebuild_indexes(
+        self: &Arc<Self>,
+        mut builder: IndexBuilder,
+    ) -> Result<Vec<(u64, Arc<Index>)>> {
+        let addresses = self.addresses(builder.table(), &ByteRange::default())?;
+        let mut rows = Rows::new(self, addresses, Direction::Forward, Reuse::Unlikely);
+        while let Some((address, row)) = rows.next_with_address()? {
+            builder.add(row.get(), address)?;
+        }
+        builder.finish()
+    }
+}

@@ -1,0 +1,82 @@
+//! Puts one entry at the end of the log.
+
+use std::sync::Arc;
+
+use super::Writer;
+use crate::backend::environment;
+use crate::format::pippin::Sum;
+use crate::storage::error::Result;
+use crate::storage::log::{Action, CommitInfo, Draft, Entry, LogFile, MAIN};
+use crate::storage::state::Delta;
+
+/// The changes of an entry, and the XOR of the element sums that they apply to.
+pub(super) type Body<'a> = Option<(&'a Delta, Sum)>;
+
+impl Writer {
+    /// Starts the next log if this one is full.
+    pub(super) fn make_room(&mut self) -> Result<()> {
+        let (generation, end) = (Arc::clone(&self.ledger.generation), self.ledger.tip.position);
+        if self.is_live() {
+            generation.mark()?;
+        }
+        if end.offset > generation.log_start && end.offset >= self.context().settings.log_size {
+            generation.create_log(end.log + 1)?;
+            self.append_marker(Action::NextLog)?;
+            self.ledger.synced_to = generation.log_start;
+        }
+        Ok(())
+    }
+
+    /// Appends an entry that ends a log or a generation, or vouches for it. It is always synced:
+    /// what follows the end of a log is in another file, which must not outlive that end.
+    pub fn append_marker(&mut self, action: Action) -> Result<()> {
+        let syncs_each = std::mem::replace(&mut self.syncs_each, true);
+        let written = self.append(&self.draft_of(action), None);
+        self.syncs_each = syncs_each;
+        written.map(drop)
+    }
+
+    /// An entry that is not a commit.
+    pub(super) fn draft_of(&self, action: Action) -> Draft {
+        let (parent, number) = self.ledger.tip.line;
+        let commit = CommitInfo {
+            parents: vec![parent],
+            number: number.saturating_add(1),
+            time: environment::unix_time(),
+            text: action.describe(),
+            ..CommitInfo::default()
+        };
+        Draft { commit, action, change_count: 0, changes_len: 0, crowded: false }
+    }
+
+    /// Writes an entry, makes it durable, and moves this writer's ledger past it. If it fails, the
+    /// entry is taken back.
+    pub(super) fn append(&mut self, draft: &Draft, body: Body) -> Result<Entry> {
+        self.context().check_writable()?;
+        self.sync_earlier_entries()?;
+        let end = self.ledger.tip.position;
+        let log = self.ledger.generation.log(end.log)?;
+        let written = self.write_entry(&log, draft, body);
+        let durable = written.and_then(|entry| Ok((self.make_durable(&log, &entry)?, entry)));
+        let (synced_to, entry) = log.file.undo_on_error(end.offset, durable)?;
+        self.advance_past(&entry, synced_to).map(|()| entry)
+    }
+
+    fn write_entry(&self, log: &LogFile, draft: &Draft, body: Body) -> Result<Entry> {
+        log.append(self.ledger.tip.position.offset, self.ledger.synced_to, draft, |writer| {
+            let Some((delta, before)) = body else { return Ok(Sum::default()) };
+            Ok(before ^ delta.for_each(|change| Ok(writer.change(change)?))?)
+        })
+    }
+
+    fn advance_past(&mut self, entry: &Entry, synced_to: u64) -> Result<()> {
+        let mut next = self.ledger.clone();
+        next.synced_to = synced_to;
+        next.follow(entry)?;
+        self.ledger = next;
+        if let Some((engine, _)) = &self.live {
+            *engine.written.lock() = Some(entry.frame.action.branch().unwrap_or(MAIN).into());
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,77 @@
+//! A record without its Rust type.
+
+use std::fmt;
+use std::sync::Arc;
+
+use crate::types::codec::{self, Record};
+use crate::types::schema::{Result, Schema};
+use crate::types::value::{self, Conversion, Stored, Value};
+
+/// A record read without its Rust type. Cheap to clone, and decoded only on request.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Row {
+    schema: Schema,
+    key: Arc<[u8]>,
+    bytes: Arc<[u8]>,
+}
+
+impl Row {
+    pub(crate) fn new(schema: Schema, key: &[u8], bytes: &[u8]) -> Self {
+        Self { schema, key: key.into(), bytes: bytes.into() }
+    }
+
+    pub(crate) fn encode<T: Record>(record: &T) -> Result<Self> {
+        let (mut key, mut bytes) = (Vec::new(), Vec::new());
+        record.write_key(&mut key);
+        codec::encode(record, &mut bytes)?;
+        Ok(Self::new(T::schema()?.clone(), &key, &bytes))
+    }
+
+    /// The name of the table.
+    pub fn table(&self) -> &str {
+        self.schema.table()
+    }
+
+    /// The version of the table that the record is in.
+    pub fn schema(&self) -> &Schema {
+        &self.schema
+    }
+
+    /// Decodes the key.
+    pub fn key(&self) -> Result<Value> {
+        value::decode_key(&self.schema, &self.key)
+    }
+
+    /// Decodes the whole record.
+    pub fn value(&self) -> Result<Value> {
+        value::decode(&self.schema, &self.bytes)
+    }
+
+    /// Decodes the record as a Rust type, which may be another version of the table.
+    pub fn decode<T: Record>(&self) -> Result<T> {
+        let wanted = T::schema()?;
+        if wanted.same_shape(&self.schema) {
+            return codec::decode(&self.bytes);
+        }
+        let mut converted = Vec::new();
+        Conversion::new(&self.schema, wanted)?.apply(&self.bytes, &mut converted)?;
+        codec::decode(&converted)
+    }
+
+    pub(crate) fn key_bytes(&self) -> &[u8] {
+        &self.key
+    }
+
+    pub(crate) fn stored(&self) -> Stored<'_> {
+        (&self.schema, &self.bytes)
+    }
+}
+
+impl fmt::Debug for Row {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.value() {
+            Ok(value) => write!(f, "Row({value})"),
+            Err(error) => write!(f, "Row(<{error}>)"),
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! Merges the schemas of a table.
+
+use std::collections::BTreeSet;
+
+use super::union::{OneSided, union};
+use crate::types::schema::matching::Member;
+use crate::types::schema::{Error, IndexDef, Name, Result, Schema, TypeGraph};
+use crate::types::value::Conversion;
+
+/// A schema without indexes that holds the records of both, with all their fields.
+pub(in crate::types::value) fn common_schema(first: &Schema, second: &Schema) -> Result<Schema> {
+    let types = union(first.types(), second.types(), OneSided::Flagged)
+        .map_err(|error| error.in_table(first.table()))?;
+    let key = key_fields(&types, first);
+    Schema::assemble(first.table().into(), types, key, Vec::new())
+}
+
+/// Merges the changes that two sides made to a table's fields, variants, integer widths and
+/// indexes. The result does not depend on which side is which.
+///
+/// It fails unless the records of both sides can be read under the result. An index is dropped
+/// along with a field that it covers.
+pub fn merge_schemas(base: Option<&Schema>, ours: &Schema, theirs: &Schema) -> Result<Schema> {
+    let (first, second) = in_order(ours, theirs);
+    let merged = if first == second || base == Some(second) {
+        first.clone()
+    } else if base == Some(first) {
+        second.clone()
+    } else {
+        combine(base, first, second).map_err(|error| error.in_table(ours.table()))?
+    };
+    for side in [first, second] {
+        Conversion::new(side, &merged)?;
+    }
+    Ok(merged)
+}
+
+/// Puts two schemas in an order that depends on nothing but their contents.
+pub(super) fn in_order<'a>(a: &'a Schema, b: &'a Schema) -> (&'a Schema, &'a Schema) {
+    if a.as_bytes() <= b.as_bytes() { (a, b) } else { (b, a) }
+}
+
+fn combine(base: Option<&Schema>, first: &Schema, second: &Schema) -> Result<Schema> {
+    let rule = OneSided::UnlessRemovedFrom(base.map(Schema::types));
+    let types = union(first.types(), second.types(), rule)?;
+    let names: BTreeSet<_> =
+        [first, second].into_iter().flat_map(Schema::indexes).map(IndexDef::name).collect();
+    let mut indexes = Vec::new();
+    for name in names {
+        let [base, first, second] = [base, Some(first), Some(second)].map(|schema| {
+            let index = schema?.index(name)?;
+            let fields = index.fields().iter().map(|field| current_name(&types, field));
+            Some(index.over(fields.collect::<Option<_>>()?))
+        });
+        indexes.extend(if first == second || second == base {
+            first
+        } else if first == base || first.is_none() {
+            second
+        } else if second.is_none() {
+            first
+        } else {
+            return Err(Error::schema(format!(
+                "both sides define the index {name:?}, and differently; rename it on one side"
+            )));
+        });
+    }
+    let key = key_fields(&types, first);
+    Schema::assemble(first.table().into(), types, key, indexes)
+}
+
+fn key_fields(types: &TypeGraph, side: &Schema) -> Vec<Name> {
+    let rename = |name| current_name(types, name).unwrap_or_else(|| name.clone());
+    side.key_fields().iter().map(rename).collect()
+}
+
+/// The name that a field of one side's records has in the union.
+fn current_name(types: &TypeGraph, name: &Name) -> Option<Name> {
+    let mut fields = types[TypeGraph::ROOT].field_lists().into_iter().flatten();
+    fields.find(|field| field.answers_to(name)).map(|field| field.name.clone())
+}
