@@ -82,6 +82,19 @@ pub enum Error {
         version: u16,
     },
 
+    /// The store's format has no room for something.
+    #[error(
+        "{location} has format version 1, which cannot hold {what}; \
+         run `pipbag upgrade` or `Store::upgrade` once every program that uses it is up to date"
+    )]
+    #[non_exhaustive]
+    NeedsUpgrade {
+        /// The store's path or URL.
+        location: String,
+        /// What was to be stored, in words.
+        what: String,
+    },
+
     /// The store was opened with [`Options::read_only`](crate::Options::read_only).
     #[error("the store was opened for reading only")]
     ReadOnly,
@@ -237,6 +250,46 @@ pub enum Error {
     /// A merge, pull or revert needs decisions. The branch is unchanged.
     #[error("{}", crate::types::conflict::summary(.0))]
     Conflicts(Vec<Conflict>),
+
+    /// A merge needs records converted, and was not given the migration. The branch is unchanged.
+    #[error(
+        "records of table {table:?} on one side have missed the migration {migration:?}; \
+         run it on that side too, or give the merge the program's migrations"
+    )]
+    #[non_exhaustive]
+    MissingMigration {
+        /// The name of the table before the migration.
+        table: String,
+        /// The migration's name.
+        migration: String,
+    },
+
+    /// A migration cannot be run, undone or merged as asked. Nothing was changed.
+    #[error("the migration {migration:?} of table {table:?} {problem}")]
+    #[non_exhaustive]
+    Migration {
+        /// The name of the table before the migration.
+        table: String,
+        /// The migration's name.
+        migration: String,
+        /// What stands in the way, and what to do.
+        problem: String,
+        /// The error of the migration's own function, if that failed.
+        source: Option<Box<dyn std::error::Error + Send + Sync>>,
+    },
+
+    /// A program wrote a version of a table that a migration has replaced.
+    #[error(
+        "the migration {migration:?} has replaced this version of table {table:?}, \
+         and a record written now would miss it; update the program"
+    )]
+    #[non_exhaustive]
+    Migrated {
+        /// The name of the table before the migration.
+        table: String,
+        /// The migration's name.
+        migration: String,
+    },
 
     /// The operation needs commits that pruning has removed.
     #[error("{needed} has been pruned; use a clone that still has it, or clone the store afresh")]
