@@ -21,6 +21,7 @@ mod listing;
 mod outgoing;
 mod piece;
 mod read;
+mod remote;
 mod removal;
 mod runtime;
 mod s3;

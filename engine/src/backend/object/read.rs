@@ -5,9 +5,9 @@ use std::ops::Range;
 
 use object_store::path::Path;
 
-use super::file::Remote;
 use super::header::Header;
 use super::piece::Piece;
+use super::remote::Remote;
 use crate::backend::errors;
 
 /// A request costs far more than a few bytes, and the next read is often close behind.

@@ -8,11 +8,11 @@ use object_store::path::Path;
 
 use super::claim::{Claim, claim, outcome_unknown, probe};
 use super::client::Client;
-use super::file::Remote;
 use super::header::{Header, Nonce};
 use super::keys::{self, Generation};
 use super::outgoing::Outgoing;
 use super::piece::{Piece, SMALL, Source};
+use super::remote::Remote;
 use super::removal::Tombstone;
 use crate::backend::{Append, errors};
 

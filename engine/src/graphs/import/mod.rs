@@ -123,7 +123,8 @@ impl<'a> Import<'a> {
         // The store may use the global pool, which must not be full of workers that wait for it.
         let pool = rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads());
         let pool = pool.build().map_err(|error| Error::Resources(io::Error::other(error)))?;
-        let (before, meter) = (landing.before().clone(), Meter::new(&inputs, self.observer));
+        let sizes: Vec<_> = inputs.iter().map(|input| input.size).collect();
+        let (before, meter) = (landing.before().clone(), Meter::new(&sizes, self.observer));
         let (events, received) = mpsc::sync_channel(WAITING_PARTS);
         let worker = Worker { before: &before, meter: &meter, events };
         pool.in_place_scope(|scope| {

@@ -2,8 +2,6 @@
 
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 
-use super::inputs::Input;
-
 /// How far an import has come. Bytes are those of the inputs, before any decompression.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -29,13 +27,14 @@ pub(super) struct Meter<'a> {
 }
 
 impl<'a> Meter<'a> {
-    pub fn new(inputs: &[Input<'_>], observer: Option<Observer<'a>>) -> Self {
+    /// Takes the size of each input, if it is known.
+    pub fn new(sizes: &[Option<u64>], observer: Option<Observer<'a>>) -> Self {
         Self {
             observer,
             bytes: AtomicU64::new(0),
-            total_bytes: inputs.iter().map(|input| input.size).sum(),
+            total_bytes: sizes.iter().copied().sum(),
             files: AtomicUsize::new(0),
-            total_files: inputs.len(),
+            total_files: sizes.len(),
         }
     }
 

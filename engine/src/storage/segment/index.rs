@@ -8,7 +8,7 @@ use std::ops::{Bound, Range};
 use std::sync::Arc;
 
 use super::block::Address;
-use super::pages::{MemoryPages, Page, PageRef, Pages, Source};
+use super::pages::{MemoryPages, Page, PageRef, Pages, Source, damaged};
 use crate::format::fst::{self, Automaton, Fst};
 use crate::storage::error::{Error, Result};
 use crate::types::codec::ByteRange;
@@ -118,7 +118,7 @@ impl Index {
     }
 
     fn damaged(&self, problem: impl ToString) -> Error {
-        super::read::damaged(self.source.as_deref(), format!("an index: {}", problem.to_string()))
+        damaged(self.source.as_deref(), format!("an index: {}", problem.to_string()))
     }
 }
 

@@ -11,6 +11,7 @@ mod cut;
 mod filter;
 mod ids;
 mod index;
+mod late_index;
 mod merged;
 mod pages;
 pub(super) mod prefetch;

@@ -6,18 +6,13 @@ use std::sync::Arc;
 use parking_lot::Mutex;
 
 use super::block::{self, Address};
-use super::cursor::{Direction, Reuse, Rows};
 use super::filter::Filter;
 use super::ids::{self, IdHasher};
 use super::index::Index;
-use super::pages::{Extent, Pages, Source, StoredPages};
+use super::pages::{Extent, Pages, Source, StoredPages, damaged};
 use super::row::RawRow;
-use super::seek::{Places, Seek};
 use super::summary::{self, TableSummary};
-use super::terms::IndexBuilder;
 use crate::storage::error::{Error, Result};
-use crate::storage::tables::Versions;
-use crate::types::codec::ByteRange;
 use crate::types::schema::{self, Schema, wire};
 
 #[derive(Debug)]
@@ -44,16 +39,9 @@ pub(super) struct StoredIndex {
 
 #[derive(Debug)]
 pub(super) struct LateIndex {
-    stored: StoredIndex,
+    pub stored: StoredIndex,
     /// The schemas whose rows are left out, because a migration has replaced them.
-    omitted: Vec<u32>,
-}
-
-pub(super) fn damaged(source: Option<&Source>, problem: impl ToString) -> Error {
-    match source {
-        Some(source) => source.damaged(0, problem),
-        None => Error::damaged("a segment in memory", 0, problem),
-    }
+    pub omitted: Vec<u32>,
 }
 
 impl Segment {
@@ -185,11 +173,6 @@ impl Segment {
         0..block::address(self.rows.len(), 0)
     }
 
-    /// The addresses of a table's rows whose keys lie in `keys`.
-    pub fn addresses(&self, table: u32, keys: &ByteRange) -> Result<Range<Address>> {
-        Seek::start(self, &Places::new(table, keys))?.finish()
-    }
-
     pub(super) fn stored_index(&self, table: u32, id: u64) -> Option<&StoredIndex> {
         self.indexes.iter().find(|stored| (stored.table, stored.id) == (table, id))
     }
@@ -203,49 +186,5 @@ impl Segment {
         let stored = self.indexes.iter().filter(|stored| stored.table == schema.table_id());
         let wanted = schema.indexes().iter().map(|index| index.id());
         !self.has_table(schema.table_id()) || stored.map(|stored| stored.id).eq(wanted)
-    }
-
-    /// The index of `schema` with this id. A segment that lacks it builds it in memory, once.
-    pub fn index(
-        self: &Arc<Self>,
-        versions: &Versions,
-        schema: &Schema,
-        id: u64,
-    ) -> Result<Arc<Index>> {
-        let table = schema.table_id();
-        if let Some(stored) = self.stored_index(table, id) {
-            return Ok(Arc::clone(&stored.index));
-        }
-        let schemas = self.summary(table).into_iter().flat_map(|summary| &summary.schemas).copied();
-        let omitted: Vec<u32> = schemas.filter(|id| !versions.all.contains_key(id)).collect();
-        let built = |id| {
-            let late = self.late_indexes.lock();
-            let is_it = |late: &&LateIndex| {
-                (late.stored.table, late.stored.id, &late.omitted) == (table, id, &omitted)
-            };
-            late.iter().find(is_it).map(|late| Arc::clone(&late.stored.index))
-        };
-        if let Some(index) = built(id) {
-            return Ok(index);
-        }
-        let is_missing = |id| self.stored_index(table, id).is_none() && built(id).is_none();
-        let indexes = self.rebuild_indexes(IndexBuilder::new(versions, schema, is_missing))?;
-        self.late_indexes.lock().extend(indexes.into_iter().map(|(id, index)| LateIndex {
-            stored: StoredIndex { table, id, index },
-            omitted: omitted.clone(),
-        }));
-        built(id).ok_or_else(|| self.damaged("an index is not in its schema"))
-    }
-
-    fn rebuild_indexes(
-        self: &Arc<Self>,
-        mut builder: IndexBuilder,
-    ) -> Result<Vec<(u64, Arc<Index>)>> {
-        let addresses = self.addresses(builder.table(), &ByteRange::default())?;
-        let mut rows = Rows::new(self, addresses, Direction::Forward, Reuse::Unlikely);
-        while let Some((address, row)) = rows.next_with_address()? {
-            builder.add(row.get(), address)?;
-        }
-        builder.finish()
     }
 }

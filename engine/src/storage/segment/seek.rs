@@ -8,6 +8,13 @@ use super::read::Segment;
 use crate::storage::error::Result;
 use crate::types::codec::ByteRange;
 
+impl Segment {
+    /// The addresses of a table's rows whose keys lie in `keys`.
+    pub fn addresses(&self, table: u32, keys: &ByteRange) -> Result<Range<Address>> {
+        Seek::start(self, &Places::new(table, keys))?.finish()
+    }
+}
+
 /// A range of one table's keys, each bound spelt as a fence is.
 pub(super) struct Places {
     table: u32,

@@ -16,7 +16,14 @@ const LARGE: usize = 500;
 /// proportion to the shapes. This bounds the product to some seconds.
 const LAYOUT_BUDGET: f64 = 4e6;
 
-pub(super) struct Dot<'a>(pub &'a Picture);
+impl Picture {
+    /// The picture in Graphviz's DOT language.
+    pub fn to_dot(&self) -> String {
+        Dot(self).to_string()
+    }
+}
+
+struct Dot<'a>(&'a Picture);
 
 impl Display for Dot<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {

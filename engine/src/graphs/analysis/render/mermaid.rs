@@ -7,7 +7,14 @@ use super::picture::{Arrow, Shape};
 use super::scene::Flow;
 use super::style::{BLOCK_FILL, Dash, GREY, INK, Outline, Pen};
 
-pub(super) struct Mermaid<'a>(pub &'a Picture);
+impl Picture {
+    /// The picture as a Mermaid flowchart.
+    pub fn to_mermaid(&self) -> String {
+        Mermaid(self).to_string()
+    }
+}
+
+struct Mermaid<'a>(&'a Picture);
 
 impl Display for Mermaid<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {

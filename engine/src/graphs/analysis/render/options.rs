@@ -1,9 +1,6 @@
 //! What to draw.
 
-use super::Picture;
-use super::scene::Scene;
-use crate::bgv::{Graph, NodeId};
-use crate::graphs::analysis::{GraphDiff, Result};
+use crate::bgv::NodeId;
 
 /// How to draw a graph, or the difference between two.
 ///
@@ -80,20 +77,5 @@ impl Render {
     #[must_use]
     pub fn radius(self, radius: usize) -> Self {
         Self { radius: Some(radius), ..self }
-    }
-
-    /// Draws a graph. Fails if it lacks a node given to [`around`](Self::around).
-    pub fn graph(&self, graph: &Graph) -> Result<Picture> {
-        self.draw(&Scene::of_graph(graph))
-    }
-
-    /// Draws both graphs of a diff as one, with what was added in green, what was removed in red
-    /// and what changed in amber. The rest is grey.
-    pub fn diff(&self, diff: &GraphDiff<'_>) -> Result<Picture> {
-        self.draw(&Scene::of_diff(diff))
-    }
-
-    fn draw(&self, scene: &Scene<'_>) -> Result<Picture> {
-        Ok(self.compose(scene, &self.select(scene)?))
     }
 }

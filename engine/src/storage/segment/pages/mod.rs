@@ -17,6 +17,7 @@ use fences::Fences;
 pub(crate) use output::Output;
 pub(super) use output::{Directory, SegmentOutput};
 pub(super) use page::{Buffer, Page, PageRef};
+pub(super) use source::damaged;
 pub(crate) use source::{Extent, Source};
 pub(super) use stored::StoredPages;
 

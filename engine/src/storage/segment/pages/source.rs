@@ -134,3 +134,11 @@ impl Source {
         Ok(Page { buffer, span: 0..len })
     }
 }
+
+/// Damage to a segment that may be in memory.
+pub(crate) fn damaged(source: Option<&Source>, problem: impl ToString) -> Error {
+    match source {
+        Some(source) => source.damaged(0, problem),
+        None => Error::damaged("a segment in memory", 0, problem),
+    }
+}
