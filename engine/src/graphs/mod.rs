@@ -26,10 +26,19 @@
 //!
 //! The archive is three ordinary tables, so branches, merges, sync and every backend work on it.
 
+// The top layer. It answers: which compiler graphs does a store hold, and how do they differ? It may
+// use only what is public and documented, as a program outside this crate would.
+//
+// Always true here:
+//
+// - An import is one transaction, so it holds the turn throughout and lands whole or not at all.
+// - An `Archive` is a `View`: it never changes and holds no lock.
+// - A part's key ends in a digest of its contents, and it needs no other part to be read.
+
 pub mod analysis;
 mod archive;
 mod catalog;
-mod chunk;
+mod compression;
 mod error;
 mod excerpt;
 mod import;

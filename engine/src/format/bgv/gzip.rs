@@ -12,8 +12,10 @@ const WINDOW_BITS: u8 = 15;
 const INPUT_BUFFER_BYTES: usize = 32 << 10;
 
 /// The plain bytes of a source that may be gzipped, in any number of members.
+///
+/// A [`Reader`](super::Reader) has one built in. Every byte before any damage is delivered.
 #[derive(Debug)]
-pub(crate) struct Plain<R> {
+pub struct Plain<R> {
     /// The bytes read to tell the format, then the rest.
     source: BufReader<Chain<Cursor<Vec<u8>>, R>>,
     state: State,
@@ -29,6 +31,7 @@ enum State {
 }
 
 impl<R: Read> Plain<R> {
+    /// Reads `source`. Gzip is recognised by its content.
     pub fn new(source: R) -> Self {
         let source = BufReader::with_capacity(INPUT_BUFFER_BYTES, Cursor::default().chain(source));
         Self { source, state: State::Unknown }

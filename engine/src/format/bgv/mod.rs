@@ -32,17 +32,17 @@
 //! that gives its offset. Every record before that point has been delivered. [`limits`] lists the
 //! bounds on nesting and size.
 
+pub mod chunk;
 mod error;
 mod gzip;
 pub mod limits;
 mod model;
-pub(crate) mod read;
-pub(crate) mod wire;
+mod read;
+mod wire;
 mod write;
 
 pub use error::{Error, ErrorKind, Result};
-#[cfg(feature = "graphs")]
-pub(crate) use gzip::Plain;
+pub use gzip::Plain;
 pub use model::*;
 pub use read::Reader;
 pub use wire::MAGIC;

@@ -3,9 +3,11 @@
 use std::io::Write;
 
 use super::Archive;
-use crate::bgv::wire::since;
 use crate::bgv::{Record, Version, Writer};
 use crate::graphs::{Dump, Error, GraphInfo, GroupInfo, Result};
+
+/// Earlier versions have no record for the properties of a document.
+const FIRST_WITH_DOCUMENTS: Version = Version::new(7, 0);
 
 impl Archive {
     /// Every record of a dump, as [`bgv::Reader`](crate::bgv::Reader) gave them. One part is in
@@ -18,7 +20,8 @@ impl Archive {
                 Err(error) => (None, Some(Err(error))),
             };
             let records = chunk.map(|mut chunk| {
-                (0..chunk.len()).map(move |at| chunk.record(at).map_err(|_| Error::corrupt(&key)))
+                (0..chunk.record_count())
+                    .map(move |at| chunk.record(at).map_err(|_| Error::corrupt(&key)))
             });
             records.into_iter().flatten().chain(failure)
         })
@@ -54,7 +57,7 @@ impl Archive {
         for run in graphs.chunk_by(|a, b| a.version() == b.version()) {
             let version = run[0].version();
             write(&mut writer, &Record::Header(version))?;
-            if version.major >= since::DOCUMENTS && !document.is_empty() {
+            if version >= FIRST_WITH_DOCUMENTS && !document.is_empty() {
                 write(&mut writer, &Record::Document(document.clone()))?;
             }
             self.write_in_groups(dump, run, &mut writer)?;

@@ -7,8 +7,9 @@ use parking_lot::Mutex;
 
 use crate::View;
 use crate::bgv::Record;
+use crate::bgv::chunk::{Chunk, Malformed};
 use crate::graphs::catalog::Catalog;
-use crate::graphs::chunk::{Chunk, Malformed};
+use crate::graphs::compression::decompress;
 use crate::graphs::tables::{PartKey, StoredCatalog, StoredChunk};
 use crate::graphs::{Error, Result};
 
@@ -33,15 +34,17 @@ impl Parts {
         if let Some(catalog) = self.last.lock().catalog.as_ref().filter(|last| last.key == *key) {
             return Ok(Arc::clone(catalog));
         }
-        let stored = self.view.get::<StoredCatalog>(key)?.ok_or(Malformed);
-        let catalog = Arc::new(stored.and_then(Catalog::decode).map_err(|_| Error::corrupt(key))?);
+        let stored = self.view.get::<StoredCatalog>(key)?;
+        let catalog =
+            Arc::new(stored.and_then(Catalog::decode).ok_or_else(|| Error::corrupt(key))?);
         self.last.lock().catalog = Some(Arc::clone(&catalog));
         Ok(catalog)
     }
 
     pub fn chunk(&self, key: &PartKey) -> Result<Chunk> {
-        let stored = self.view.get::<StoredChunk>(key)?.ok_or(Malformed);
-        stored.and_then(|stored| Chunk::from_bytes(&stored.data)).map_err(|_| Error::corrupt(key))
+        let stored = self.view.get::<StoredChunk>(key)?;
+        let chunk = stored.and_then(|stored| Chunk::from_bytes(&stored.data, decompress).ok());
+        chunk.ok_or_else(|| Error::corrupt(key))
     }
 
     /// The chunk is taken out while it is used, so that threads never wait for each other.

@@ -1,12 +1,13 @@
 //! Writes the catalogs of a dump's parts.
 
 use std::io;
+use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 
 use super::listing::{Body, Context, Listed, Listing};
-use crate::bgv::{Entry, Pooled, Version};
-use crate::graphs::chunk::{Chunk, Draft, Outline, Shape};
+use crate::bgv::chunk::{Chunk, Draft, Outline, Shape};
+use crate::bgv::{Entry, Version};
 use crate::graphs::names;
 use crate::graphs::tables::StoredCatalog;
 
@@ -57,6 +58,8 @@ impl Cataloguer {
                         body: contents.position(body, shape, &draft.chunk),
                     }
                 }
+                #[allow(unreachable_patterns, reason = "an outsider needs this arm")]
+                _ => return Err(io::ErrorKind::Unsupported.into()),
             };
             self.context.advance(&listed);
             listing.records.push(listed);
@@ -120,7 +123,7 @@ impl Contents {
         for &number in &shape.positions {
             let Some(Entry::Position(position)) = chunk.entry(number) else { continue };
             for frame in position.frames().take_while(|&f| seen.insert(std::ptr::from_ref(f))) {
-                sources.extend(self.sources.of_entry(&frame.method.to_entry()));
+                sources.extend(self.sources.of_entry(&Entry::Method(Arc::clone(&frame.method))));
             }
         }
         distinct(sources)
@@ -146,11 +149,17 @@ impl Names {
     }
 
     fn of_entry(&mut self, entry: &Entry) -> Option<u32> {
-        if let Some(&position) = self.by_address.get(&entry.address()) {
+        let address = match entry {
+            Entry::NodeClass(class) => Arc::as_ptr(class).addr(),
+            Entry::Method(method) => Arc::as_ptr(method).addr(),
+            Entry::String(text) => Arc::as_ptr(text).addr(),
+            _ => return names::of_entry(entry).map(|name| self.position(&name)),
+        };
+        if let Some(&position) = self.by_address.get(&address) {
             return position;
         }
         let position = names::of_entry(entry).map(|name| self.position(&name));
-        self.by_address.insert(entry.address(), position);
+        self.by_address.insert(address, position);
         position
     }
 

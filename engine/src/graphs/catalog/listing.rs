@@ -2,7 +2,7 @@
 
 use std::io;
 
-use crate::graphs::chunk::{Malformed, compress, decompress};
+use crate::graphs::compression::{compress, decompress};
 use crate::{Bag, codec};
 
 #[derive(Bag, Default)]
@@ -21,8 +21,8 @@ impl Listing {
         compress(&plain)
     }
 
-    pub fn from_bytes(stored: &[u8]) -> Result<Self, Malformed> {
-        codec::decode(&decompress(stored)?).map_err(|_| Malformed)
+    pub fn from_bytes(stored: &[u8]) -> Option<Self> {
+        codec::decode(&decompress(stored)?).ok()
     }
 }
 

@@ -9,7 +9,6 @@ pub use info::GraphInfo;
 pub use listing::GroupInfo;
 use listing::{Body, Context, Listed, Listing};
 
-use super::chunk::Malformed;
 use super::names;
 use super::tables::{PartKey, StoredCatalog};
 use crate::bgv::Version;
@@ -49,7 +48,7 @@ pub(super) struct GroupEntry {
 }
 
 impl Catalog {
-    pub fn decode(stored: StoredCatalog) -> Result<Self, Malformed> {
+    pub fn decode(stored: StoredCatalog) -> Option<Self> {
         let Listing { start, records, names, bodies } = Listing::from_bytes(&stored.listing)?;
         let StoredCatalog { dump, part, digest, classes, calls, sources, .. } = stored;
         let mut catalog = Self {
@@ -65,7 +64,7 @@ impl Catalog {
             sources,
         };
         catalog.replay(start, &records);
-        if catalog.is_consistent() { Ok(catalog) } else { Err(Malformed) }
+        catalog.is_consistent().then_some(catalog)
     }
 
     /// The method whose compilation a group belongs to.

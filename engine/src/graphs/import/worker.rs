@@ -10,9 +10,10 @@ use super::inputs::{Given, Input};
 use super::progress::Meter;
 use super::source::{Source, read_ahead};
 use crate::View;
+use crate::bgv::chunk::{Draft, Outline, Packer};
 use crate::bgv::{self, Plain};
 use crate::graphs::catalog::Cataloguer;
-use crate::graphs::chunk::{Draft, Outline, Packer};
+use crate::graphs::compression::compress;
 use crate::graphs::tables::{Part, StoredCatalog, StoredChunk};
 use crate::graphs::{Damage, Dump, Error, ProblemKind};
 
@@ -145,7 +146,7 @@ impl Worker<'_> {
     ) -> Result<Part, Failure> {
         let (first_graph, first_group) = (cataloguer.graphs(), cataloguer.groups());
         let catalog = cataloguer.catalog(&mut draft).map_err(no_resources)?;
-        let data = draft.chunk.to_bytes().map_err(no_resources)?;
+        let data = draft.chunk.to_bytes(compress).map_err(no_resources)?;
         let names = [&catalog.classes, &catalog.calls, &catalog.sources].into_iter().flatten();
         let catalog_bytes = names.map(|name| name.len() + 2).sum::<usize>() + catalog.listing.len();
         if data.len() + catalog_bytes > MAX_PART_BYTES {

@@ -4,12 +4,17 @@ use std::ops::{Bound, RangeBounds};
 use std::sync::Arc;
 
 use super::matcher::{Field, Matcher};
-use crate::bgv::{Node, Pooled, Value};
+use crate::bgv::{Entry, Node, Value};
 use crate::graphs::catalog::Catalog;
-use crate::graphs::chunk::{CALL_TARGET, SOURCE_POSITION};
 use crate::graphs::tables::{PartKey, StoredCatalog};
 use crate::graphs::{Dump, GraphInfo, Result, names};
 use crate::{Query, View};
+
+/// The property that names the method a node calls.
+const CALL_TARGET: &str = "targetMethod";
+
+/// The property that holds a node's source position.
+const SOURCE_POSITION: &str = "nodeSourcePosition";
 
 #[derive(Default)]
 pub(crate) struct Filter {
@@ -139,9 +144,11 @@ impl NodeFilter {
                 Field::Source => {
                     let position =
                         node.properties.get(SOURCE_POSITION).and_then(Value::as_position);
-                    position.is_some_and(|at| at.frames().any(|f| is_named(f.method.to_entry())))
+                    position.is_some_and(|at| {
+                        at.frames().any(|f| is_named(Entry::Method(f.method.clone())))
+                    })
                 }
-                _ => is_named(node.class.to_entry()),
+                _ => is_named(Entry::NodeClass(node.class.clone())),
             }
         };
         self.names.is_empty() || self.names.iter().any(meets)

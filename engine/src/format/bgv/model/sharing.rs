@@ -105,7 +105,6 @@ pub(crate) trait Pooled: Sized {
     fn to_entry(&self) -> Entry;
 
     /// The same as [`Entry::address`].
-    #[cfg(feature = "graphs")]
     fn address(&self) -> usize;
 }
 
@@ -122,7 +121,6 @@ macro_rules! pooled {
                 Entry::$variant(Arc::clone(self))
             }
 
-            #[cfg(feature = "graphs")]
             fn address(&self) -> usize {
                 Arc::as_ptr(self).addr()
             }

@@ -161,10 +161,7 @@ impl<R: Read> Input<R> {
             self.buffer.resize(wanted, 0);
         }
     }
-}
 
-#[cfg(feature = "graphs")]
-impl<R: Read> Input<R> {
     /// Keeps the bytes from here on, until [`Self::release`].
     pub fn hold(&mut self) {
         self.held_from = Some(self.at);

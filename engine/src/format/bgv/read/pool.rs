@@ -73,10 +73,7 @@ impl Pool {
         }
         bytes
     }
-}
 
-#[cfg(feature = "graphs")]
-impl Pool {
     #[inline]
     pub fn mark(&self, slot: u16) -> u32 {
         self.marks.get(usize::from(slot)).copied().unwrap_or(0)

@@ -35,6 +35,11 @@ impl<F: Fn() -> I, I: IntoIterator<Item: serde::Serialize>> serde::Serialize for
     }
 }
 
+/// For a kind of record or value that BGV has gained since this was written.
+fn unknown_kind<E: serde::ser::Error>() -> E {
+    E::custom("this kind of BGV data has no form in JSON")
+}
+
 /// Serializes an object with these keys and values.
 macro_rules! object {
     ($serializer:expr, { $($key:literal: $value:expr),* $(,)? }) => {{

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Serialize, Serializer};
 
-use super::{Array, Json, object};
+use super::{Array, Json, object, unknown_kind};
 use crate::bgv::{Entry, Location, Method, Position, Properties, Value};
 
 impl Serialize for Json<'_, Properties> {
@@ -30,6 +30,8 @@ impl Serialize for Json<'_, Value> {
             Value::Ints(numbers) => numbers.serialize(serializer),
             Value::Doubles(numbers) => serializer.collect_seq(numbers.iter().copied().map(Float)),
             Value::Graph(graph) => object!(serializer, { "graph": Json(&**graph) }),
+            #[allow(unreachable_patterns, reason = "an outsider needs this arm")]
+            _ => Err(unknown_kind()),
         }
     }
 }
@@ -73,6 +75,8 @@ impl Serialize for Json<'_, Entry> {
             Entry::Node(node) => {
                 object!(serializer, { "node": node.id, "class": &*node.class.name })
             }
+            #[allow(unreachable_patterns, reason = "an outsider needs this arm")]
+            _ => Err(unknown_kind()),
         }
     }
 }

@@ -4,7 +4,7 @@ use std::io::{self, BufWriter, Write};
 
 use serde::{Serialize, Serializer};
 
-use super::{Json, object};
+use super::{Json, object, unknown_kind};
 use crate::bgv::Record;
 use crate::graphs::analysis::text::is_unprintable;
 use crate::graphs::analysis::{Error, Result};
@@ -65,13 +65,13 @@ impl<W: Write> JsonWriter<W> {
         let take = |next: &mut u32| std::mem::replace(next, next.saturating_add(1));
         match record {
             Record::Header(_) => self.open_groups.clear(),
-            Record::Document(_) => {}
             Record::EndGroup => drop(self.open_groups.pop()),
             Record::Graph(..) => return take(&mut self.next_graph),
             Record::BeginGroup(_) => {
                 self.open_groups.push(self.next_group);
                 return take(&mut self.next_group);
             }
+            _ => {}
         }
         0
     }
@@ -130,6 +130,8 @@ impl Serialize for Line<'_> {
                 "graph": Json(graph),
             }),
             Record::EndGroup => serializer.serialize_none(),
+            #[allow(unreachable_patterns, reason = "an outsider needs this arm")]
+            _ => Err(unknown_kind()),
         }
     }
 }

@@ -4,12 +4,12 @@
 use std::sync::Arc;
 
 use super::Unpacker;
-use crate::bgv::wire::pool;
-use crate::bgv::{
+use crate::format::bgv::chunk::bytes::{Cursor, Malformed, Result};
+use crate::format::bgv::wire::pool;
+use crate::format::bgv::{
     Class, Entry, EnumValue, Field, Location, Method, NodeClass, NodeRef, Pooled, Port, Position,
     Signature,
 };
-use crate::graphs::chunk::bytes::{Cursor, Malformed, Result};
 
 impl Unpacker<'_> {
     pub(super) fn entry(&mut self, number: usize) -> Result<Option<Entry>> {

@@ -1,22 +1,13 @@
-//! Varints and compression.
-
-use std::cell::RefCell;
-use std::io;
-
-use zstd::bulk::{Compressor, Decompressor};
-
-const ZSTD_LEVEL: i32 = 3;
+//! Varints.
 
 /// How far before its parent an entry may lie to be given by its distance.
 const NEAR: usize = 64;
 
-/// More than any record within BGV's limits packs into, together with the entries it uses.
-const MAX_PLAIN_BYTES: u64 = 1 << 30;
-
-/// Stored bytes that no import wrote. The store's checksums rule out accidents, but anyone may
-/// `put` a record.
-#[derive(Debug)]
-pub(crate) struct Malformed;
+/// Bytes that no [`Packer`](super::Packer) wrote.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("the chunk is malformed")]
+#[non_exhaustive]
+pub struct Malformed;
 
 pub(super) type Result<T> = std::result::Result<T, Malformed>;
 
@@ -147,25 +138,4 @@ impl<'a> Cursor<'a> {
     pub fn list<T>(&mut self, mut item: impl FnMut(&mut Self) -> Result<T>) -> Result<Vec<T>> {
         (0..self.length()?).map(|_| item(self)).collect()
     }
-}
-
-thread_local! {
-    // Setting up a context takes as long as working through a small table.
-    static COMPRESSOR: RefCell<Option<Compressor<'static>>> = const { RefCell::new(None) };
-    static DECOMPRESSOR: RefCell<Decompressor<'static>> = RefCell::default();
-}
-
-pub(crate) fn compress(plain: &[u8]) -> io::Result<Vec<u8>> {
-    COMPRESSOR.with_borrow_mut(|context| match context {
-        Some(compressor) => compressor.compress(plain),
-        None => context.insert(Compressor::new(ZSTD_LEVEL)?).compress(plain),
-    })
-}
-
-pub(crate) fn decompress(frame: &[u8]) -> Result<Vec<u8>> {
-    // A block of zstd takes at least four bytes and gives at most 128 KiB.
-    let most = MAX_PLAIN_BYTES.min((frame.len() as u64) << 15);
-    let size = zstd::zstd_safe::get_frame_content_size(frame).ok().flatten();
-    let size = size.filter(|&size| size <= most).ok_or(Malformed)? as usize;
-    DECOMPRESSOR.with_borrow_mut(|context| context.decompress(frame, size)).map_err(|_| Malformed)
 }

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use super::Unpacker;
-use crate::bgv::limits::MAX_GRAPH_DEPTH;
-use crate::bgv::wire::value;
-use crate::bgv::{Block, Graph, NO_NODE, Node, NodeClass, NodeId, Port, Properties, Value};
-use crate::graphs::chunk::bytes::{Cursor, Malformed, Result};
+use crate::format::bgv::chunk::bytes::{Cursor, Malformed, Result};
+use crate::format::bgv::limits::MAX_GRAPH_DEPTH;
+use crate::format::bgv::wire::value;
+use crate::format::bgv::{Block, Graph, NO_NODE, Node, NodeClass, NodeId, Port, Properties, Value};
 
 impl Unpacker<'_> {
     /// Reads the numbers of a set and a body.

@@ -6,8 +6,8 @@ use std::io;
 use foldhash::fast::RandomState;
 use hashbrown::hash_table::{Entry, HashTable};
 
-use super::bytes::{Cursor, Malformed, Put, Result, compress, decompress};
-use crate::bgv::wire::pool;
+use super::bytes::{Cursor, Malformed, Put, Result};
+use crate::format::bgv::wire::pool;
 
 /// The first byte of a stored chunk, to be raised when its layout changes.
 const LAYOUT: u8 = 1;
@@ -97,7 +97,10 @@ pub(super) struct Tables {
 impl Tables {
     /// Each table is compressed apart, and so are the strings, since their bytes have
     /// little in common.
-    pub fn to_bytes(&self) -> io::Result<Vec<u8>> {
+    pub fn to_bytes(
+        &self,
+        mut compress: impl FnMut(&[u8]) -> io::Result<Vec<u8>>,
+    ) -> io::Result<Vec<u8>> {
         let (mut entries, mut strings) = (Vec::new(), Vec::new());
         for entry in self.entries.items() {
             if let [pool::STRING, text @ ..] = entry {
@@ -117,9 +120,12 @@ impl Tables {
         Ok(stored)
     }
 
-    pub fn from_bytes(stored: &[u8]) -> Result<Self> {
+    pub fn from_bytes(
+        stored: &[u8],
+        mut decompress: impl FnMut(&[u8]) -> Option<Vec<u8>>,
+    ) -> Result<Self> {
         let mut stored = Cursor(stored.strip_prefix(&[LAYOUT]).ok_or(Malformed)?);
-        let mut next = || decompress(stored.counted()?);
+        let mut next = || decompress(stored.counted()?).ok_or(Malformed);
         Ok(Self {
             entries: with_strings(&next()?, &next()?)?,
             sets: Table::from_bytes(&next()?)?,

@@ -5,17 +5,17 @@ mod graphs;
 mod values;
 
 use std::io::Read;
-use std::mem;
+use std::{fmt, mem};
 
 use entries::Entries;
 use graphs::LastBody;
 
-use super::Chunk;
 use super::bytes::Put;
 use super::table::{Interner, Table, Tables};
-use crate::bgv::read::{Decoder, Step};
-use crate::bgv::wire::{pool, record, since, value};
-use crate::bgv::{Error, Result, Version};
+use super::{Chunk, Draft, Outline, Shape};
+use crate::format::bgv::read::{Decoder, Step};
+use crate::format::bgv::wire::{pool, record, since, value};
+use crate::format::bgv::{Error, Result};
 
 // A chunk ends after the record that reaches one of these. They bound the time to load one graph,
 // and the memory of the entries that a packer keeps alive.
@@ -23,37 +23,8 @@ const PACKED_BYTES: usize = 2 << 20;
 const INPUT_BYTES: u64 = 32 << 20;
 const RECORDS: usize = 8192;
 
-/// A finished chunk, with what its catalog needs to know.
-pub(crate) struct Draft {
-    pub chunk: Chunk,
-    /// One for each record.
-    pub outline: Vec<Outline>,
-    /// One for each body.
-    pub shapes: Vec<Shape>,
-}
-
-/// A record, less its contents. Numbers are those of the chunk.
-#[derive(Clone, Copy)]
-pub(crate) enum Outline {
-    Header(Version),
-    Document,
-    BeginGroup { label: u32 },
-    EndGroup,
-    Graph { body: u32 },
-}
-
-/// What a body holds. The lists give entry numbers, and may repeat them.
-#[derive(Default)]
-pub(crate) struct Shape {
-    pub edges: u32,
-    pub blocks: u32,
-    /// One for each node.
-    pub classes: Vec<u32>,
-    pub call_targets: Vec<u32>,
-    pub positions: Vec<u32>,
-}
-
-pub(crate) struct Packer<R> {
+/// Cuts a dump into chunks of a few megabytes, without building its graphs.
+pub struct Packer<R> {
     decoder: Decoder<R>,
     entries: Entries,
     sets: Interner,
@@ -69,7 +40,8 @@ pub(crate) struct Packer<R> {
 }
 
 impl<R: Read> Packer<R> {
-    /// Packs the plain dump in `source`.
+    /// Packs the dump in `source`. One that may be gzipped needs a
+    /// [`Plain`](crate::format::bgv::Plain) around it.
     pub fn new(source: R) -> Self {
         Self {
             decoder: Decoder::new(source),
@@ -203,5 +175,12 @@ impl<R: Read> Packer<R> {
             }
         }
         Ok(())
+    }
+}
+
+impl<R: Read> fmt::Debug for Packer<R> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let offset = self.decoder.input.offset();
+        f.debug_struct("Packer").field("offset", &offset).finish_non_exhaustive()
     }
 }

@@ -4,9 +4,9 @@ use std::io::Read;
 
 use super::Packer;
 use super::entries::{CALL_TARGET_KEY, SOURCE_POSITION_KEY};
-use crate::bgv::Result;
-use crate::bgv::wire::{pool, value};
-use crate::graphs::chunk::bytes::Put;
+use crate::format::bgv::Result;
+use crate::format::bgv::chunk::bytes::Put;
+use crate::format::bgv::wire::{pool, value};
 
 /// A slot's mark is its entry's number in this chunk, above this many bits for its kind.
 const KIND_BITS: u32 = 4;

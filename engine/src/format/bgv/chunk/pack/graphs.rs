@@ -3,9 +3,9 @@
 use std::io::Read;
 
 use super::{Packer, Shape};
-use crate::bgv::Result;
-use crate::bgv::wire::pool;
-use crate::graphs::chunk::bytes::Put;
+use crate::format::bgv::Result;
+use crate::format::bgv::chunk::bytes::Put;
+use crate::format::bgv::wire::pool;
 
 /// The previous graph's body as the dump spelled it. Most phases change nothing, and then the next
 /// body is recognised by one comparison of bytes.

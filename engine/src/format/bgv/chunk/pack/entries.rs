@@ -5,11 +5,10 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use crate::bgv::wire::pool;
-use crate::bgv::{Entry, Pooled, Port, Position, Text};
-use crate::graphs::chunk::bytes::Put;
-use crate::graphs::chunk::table::{Interner, Table};
-use crate::graphs::chunk::{CALL_TARGET, SOURCE_POSITION};
+use crate::format::bgv::chunk::bytes::Put;
+use crate::format::bgv::chunk::table::{Interner, Table};
+use crate::format::bgv::wire::pool;
+use crate::format::bgv::{Entry, Pooled, Port, Position, Text};
 
 // The numbers of the two keys with which every chunk starts.
 pub(super) const CALL_TARGET_KEY: u32 = 1;
@@ -43,8 +42,8 @@ impl Entries {
         };
         entries.identities.intern(&[pool::NULL]);
         entries.stored.push(&[pool::NULL]);
-        entries.number_of(&Text::from(CALL_TARGET));
-        entries.number_of(&Text::from(SOURCE_POSITION));
+        entries.number_of(&Text::from("targetMethod"));
+        entries.number_of(&Text::from("nodeSourcePosition"));
         entries
     }
 

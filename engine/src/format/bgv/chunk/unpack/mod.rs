@@ -3,19 +3,20 @@
 mod entries;
 mod graphs;
 
-use std::io;
+use std::{fmt, io};
 
 use super::bytes::{Cursor, Malformed, Result};
 use super::table::{Table, Tables};
-use crate::bgv::limits::{MAX_POOL_BYTES, MAX_RECORD_BYTES};
-use crate::bgv::wire::record;
-use crate::bgv::{Entry, Group, Record, Title, Version};
+use crate::format::bgv::limits::{MAX_POOL_BYTES, MAX_RECORD_BYTES};
+use crate::format::bgv::wire::record;
+use crate::format::bgv::{Entry, Group, Record, Title, Version};
 
 /// Sharing lets a few bytes stand for a great many, so unpacking a record stops at a size that no
 /// record within BGV's limits reaches.
 const BUDGET: usize = 2 * MAX_RECORD_BYTES as usize + MAX_POOL_BYTES;
 
-pub(crate) struct Chunk {
+/// A run of records, any of which can be rebuilt without the others.
+pub struct Chunk {
     tables: Tables,
     /// The entries decoded so far, by number.
     entries: Vec<Option<Entry>>,
@@ -26,25 +27,35 @@ impl Chunk {
         Self { tables, entries }
     }
 
-    pub fn from_bytes(stored: &[u8]) -> Result<Self> {
-        let tables = Tables::from_bytes(stored)?;
+    /// Reads what [`to_bytes`](Self::to_bytes) wrote. `decompress` gives `None` for a bad section,
+    /// and should bound the size of its output.
+    pub fn from_bytes(
+        stored: &[u8],
+        decompress: impl FnMut(&[u8]) -> Option<Vec<u8>>,
+    ) -> Result<Self> {
+        let tables = Tables::from_bytes(stored, decompress)?;
         Ok(Self { entries: vec![None; tables.entries.len()], tables })
     }
 
-    pub fn to_bytes(&self) -> io::Result<Vec<u8>> {
-        self.tables.to_bytes()
+    /// The stored form, with each section as `compress` returns it.
+    pub fn to_bytes(
+        &self,
+        compress: impl FnMut(&[u8]) -> io::Result<Vec<u8>>,
+    ) -> io::Result<Vec<u8>> {
+        self.tables.to_bytes(compress)
     }
 
     /// The number of records.
-    pub fn len(&self) -> usize {
+    pub fn record_count(&self) -> usize {
         self.tables.records.len()
     }
 
-    /// An entry that is at hand, as all are in a chunk that has just been packed.
+    /// The entry with this number, if it has been decoded, as all are in a chunk just packed.
     pub fn entry(&self, number: u32) -> Option<&Entry> {
         self.entries.get(number as usize)?.as_ref()
     }
 
+    /// The record with this number, from 0.
     pub fn record(&mut self, number: usize) -> Result<Record> {
         let (mut unpacker, mut bytes) = self.open(number)?;
         let bytes = &mut bytes;
@@ -70,6 +81,12 @@ impl Chunk {
             Unpacker { tables, entries: &mut self.entries, budget: BUDGET, depth: 0 };
         let bytes = unpacker.item(&tables.records, record)?;
         Ok((unpacker, bytes))
+    }
+}
+
+impl fmt::Debug for Chunk {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Chunk").field("records", &self.record_count()).finish_non_exhaustive()
     }
 }
 
