@@ -1,13 +1,11 @@
-//! The `.bag` and FST formats, through their public API.
+//! The `.bag`, BGV, FST and Pippin formats, through their public API.
 
 // Helper functions outside `#[test]` fail the test by panicking too.
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
 mod bag;
-mod fst_building;
-mod fst_corpus;
-mod fst_damage;
-mod fst_model;
-mod fst_search;
+mod bgv;
+mod fst;
 mod fuzz_findings;
+mod pippin;
 mod support;

@@ -1,6 +1,6 @@
 use pipbag::pippin::{Change, FileKind, Header, Sum, SumRule};
 
-use crate::support::{Model, assert_mentions, log_file, open};
+use super::support::{Model, assert_mentions, log_file, open};
 
 /// A root and three commits in a row.
 fn line() -> [Model; 4] {

@@ -4,7 +4,7 @@ use std::io::{self, Read};
 
 use pipbag::bgv::*;
 
-use crate::fixtures::*;
+use super::fixtures::*;
 
 /// The records before the first error, and that error.
 fn salvage(source: impl Read) -> (Vec<Record>, Option<Error>) {

@@ -3,7 +3,7 @@
 use pipbag::bgv::{Graph, Record, Title};
 use pipbag::graphs::analysis::{Diff, Format, JsonWriter, Picture, Render};
 
-use crate::support::*;
+use super::support::*;
 
 /// Each text, and how it looks when it is shown.
 const TEXTS: [(&str, &str); 12] = [

@@ -6,8 +6,8 @@ use pipbag::bgv::Value;
 use pipbag::graphs::analysis::{Address, Summary};
 use pipbag::graphs::sample::Sample;
 
-use crate::archives::*;
-use crate::support::*;
+use super::archives::*;
+use super::support::*;
 
 #[test]
 fn a_name_may_hold_colons() {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use pipbag::bgv::*;
 
-use crate::fixtures::*;
+use super::fixtures::*;
 
 fn through(version: Version, record: Record) -> Record {
     decode(&encode(&[Record::Header(version), record])).remove(1)

@@ -6,7 +6,7 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
-use crate::support::{Model, sealed};
+use super::support::{Model, sealed};
 
 fn encode(commit: &Commit) -> Vec<u8> {
     let mut bytes = Vec::new();

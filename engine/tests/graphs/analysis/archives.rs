@@ -5,7 +5,7 @@ use pipbag::bgv::{Graph, Group, Record, Title, Version, Writer};
 use pipbag::graphs::sample::Sample;
 use pipbag::graphs::{Archive, Import};
 
-use crate::support::{graph, node};
+use super::support::{graph, node};
 
 /// An archive of dumps, each given by its name and records.
 pub fn archive<const N: usize>(dumps: [(&str, Vec<Record>); N]) -> Archive {

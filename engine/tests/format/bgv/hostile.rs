@@ -6,7 +6,7 @@ use std::sync::Arc;
 use pipbag::bgv::limits::*;
 use pipbag::bgv::*;
 
-use crate::fixtures::*;
+use super::fixtures::*;
 
 const HEADER: &[u8] = b"BIGV\x08\x00";
 /// A document with one property, named by slot 0, up to its value.

@@ -5,7 +5,7 @@ use pipbag::graphs::analysis::{Compare, Comparison, Error, Threshold};
 use pipbag::graphs::sample::Sample;
 use pipbag::graphs::{GraphInfo, Search};
 
-use crate::archives::*;
+use super::archives::*;
 
 fn rows(comparison: &Comparison) -> Vec<String> {
     let matched = comparison.matched.iter().map(|growth| {

@@ -1,6 +1,4 @@
 //! Summaries, diffs, comparisons, pictures and JSON of compiler graphs.
-#![cfg(feature = "graphs")]
-#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
 mod addressing;
 mod archives;

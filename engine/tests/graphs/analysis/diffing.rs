@@ -5,7 +5,7 @@ use std::sync::Arc;
 use pipbag::bgv::{Graph, Value};
 use pipbag::graphs::analysis::{Diff, Matching};
 
-use crate::support::*;
+use super::support::*;
 
 #[test]
 fn a_diff_lists_nodes_and_edges() {

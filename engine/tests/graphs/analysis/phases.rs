@@ -4,8 +4,8 @@ use pipbag::graphs::Archive;
 use pipbag::graphs::analysis::{Address, Diff, NodeEventKind};
 use pipbag::graphs::sample::Sample;
 
-use crate::archives::*;
-use crate::support::*;
+use super::archives::*;
+use super::support::*;
 
 fn changing(archive: &Archive) -> Vec<(u32, u32)> {
     let graphs = archive.list().unwrap().map(Result::unwrap);

@@ -5,7 +5,7 @@ use std::fs::File;
 use pipbag::bgv::*;
 use rayon::prelude::*;
 
-use crate::corpus::{self, Row};
+use super::corpus::{self, Row};
 
 #[test]
 #[ignore = "needs PIPBAG_CORPUS"]

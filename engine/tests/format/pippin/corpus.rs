@@ -8,7 +8,7 @@ use pipbag::pippin::{
 };
 use serde_json::{Map, Value, json};
 
-use crate::support::assert_mentions;
+use super::support::assert_mentions;
 
 fn corpus(part: &str) -> PathBuf {
     let root = std::env::var_os("PIPBAG_CORPUS").expect("set PIPBAG_CORPUS to the corpus folder");

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use pipbag::bgv::{Class, Entry, Value};
 use pipbag::graphs::analysis::{Link, MAX_LABEL_BYTES, NodeDetails, Summary, label};
 
-use crate::support::*;
+use super::support::*;
 
 #[test]
 fn labels_follow_the_name_template() {

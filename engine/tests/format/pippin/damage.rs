@@ -2,7 +2,7 @@ use std::io::{self, Read};
 
 use pipbag::pippin::{Change, Commit, CommitReader, Error, LogReader, Result, Snapshot};
 
-use crate::support::{Model, log_file};
+use super::support::{Model, log_file};
 
 fn two_states() -> (Model, Model) {
     let root = Model::root();

@@ -5,7 +5,7 @@ use std::path::Path;
 use pipbag::bgv::{Graph, Value};
 use pipbag::graphs::analysis::{Diff, Error, Format, MAX_LAYOUT_NODES, Render};
 
-use crate::support::*;
+use super::support::*;
 
 struct Drawn(String);
 

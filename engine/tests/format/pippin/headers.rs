@@ -1,6 +1,6 @@
 use pipbag::pippin::{Block, Error, FileKind, FileName, Header, Result};
 
-use crate::support::{assert_mentions, sealed};
+use super::support::{assert_mentions, sealed};
 
 fn read_with(block: &[u8]) -> Result<Header> {
     let start = b"PIPPINSS20160815test\0\0\0\0\0\0\0\0\0\0\0\0";

@@ -3,7 +3,7 @@
 use pipbag::bgv::{Block, Entry, Graph, Value};
 use pipbag::graphs::analysis::{Diff, Matching, NodeDetails, Render, Summary};
 
-use crate::support::*;
+use super::support::*;
 
 /// A sample graph with some edges, and perhaps some ids, changed at random.
 fn scrambled(rng: &mut fastrand::Rng, repeats_ids: bool) -> Graph {

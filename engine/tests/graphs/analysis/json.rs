@@ -7,8 +7,8 @@ use pipbag::graphs::analysis::{Json, JsonWriter, export_graphs_json, export_json
 use pipbag::graphs::sample::Sample;
 use serde_json::json;
 
-use crate::archives::of_sample;
-use crate::support::*;
+use super::archives::of_sample;
+use super::support::*;
 
 #[test]
 fn every_number_survives() {
