@@ -66,7 +66,7 @@
 //! | branch and merge | [`Store::create_branch`], [`Store::merge`], [`Store::revert`] |
 //! | copy and sync stores | [`Options::clone_store`], [`Store::pull`], [`Store::push`] |
 //! | hear of commits | [`Store::watch`] |
-//! | change a type | the attributes of [`Bag`](macro@Bag), or [`Transaction::migrate`] |
+//! | change a type | the attributes of [`Bag`](macro@Bag), or [`Migrations`] |
 //! | store a type of another crate | [`codec`] |
 //! | work without the Rust types | [`Table`], [`value`], [`schema`] |
 //! | check, mend or shrink a store | [`Store::verify`], [`Options::repair`], [`Store::prune`] |
@@ -137,8 +137,10 @@ pub use api::{
 pub use format::{bgv, fst, pippin};
 pub use history::{Change, Commit, CommitId, Log, Merge, Resolution, Resolver, Revision, Transfer};
 pub use storage::error::{Error, Result};
+pub use storage::log::Format;
 pub use types::codec::exports::*;
 pub use types::conflict::{Conflict, ConflictKind};
+pub use types::migration::Migrations;
 pub use types::query::{Cursor, Index, Query};
 pub use types::row::Row;
 pub use types::{codec, query, schema, value};

@@ -15,6 +15,7 @@ mod compare;
 mod decode;
 mod exchange;
 mod merge;
+mod migrating;
 mod options;
 mod records;
 mod shrinking;

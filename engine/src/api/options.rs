@@ -9,7 +9,9 @@ use crate::backend::{self, Backend};
 use crate::storage::context::{Context, Settings};
 use crate::storage::engine::Engine;
 use crate::storage::error::{Error, Result};
+use crate::storage::log::Format;
 use crate::storage::segment::IdHasher;
+use crate::types::migration::Migrations;
 
 /// When commits reach the disk.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -51,6 +53,8 @@ impl Options {
             log_size: 1 << 30,
             transaction_memory: 256 << 20,
             retention: None,
+            format: None,
+            migrations: Migrations::new(),
         };
         Self { settings, create: true, hasher: IdHasher { bits: 64 } }
     }
@@ -119,6 +123,21 @@ impl Options {
         self
     }
 
+    /// The format of a store or clone that these options make. By default a new store has the
+    /// latest, and a clone that of its source. A store that exists keeps its own until you
+    /// [upgrade](Store::upgrade) it.
+    pub fn format(mut self, format: Format) -> Self {
+        self.settings.format = Some(format);
+        self
+    }
+
+    /// The program's migrations. Opening runs those that `main` has not had, unless the store is
+    /// read-only, and every merge, pull and revert uses them for records that have missed one.
+    pub fn migrations(mut self, migrations: Migrations) -> Self {
+        self.settings.migrations = migrations;
+        self
+    }
+
     /// Narrows the element ids of a new store, so that tests can make keys collide.
     #[doc(hidden)]
     pub fn id_bits(self, bits: u8) -> Self {
@@ -138,7 +157,11 @@ impl Options {
     /// Opens the store on any backend.
     pub fn open_backend(&self, backend: Arc<dyn Backend>) -> Result<Store> {
         let create = (self.create && !self.settings.read_only).then_some(self.hasher);
-        Engine::open(self.context(backend), create).map(Store::new)
+        let store = Store::new(Engine::open(self.context(backend), create)?);
+        if !self.settings.read_only {
+            store.migrate()?;
+        }
+        Ok(store)
     }
 
     pub(super) fn context(&self, backend: Arc<dyn Backend>) -> Arc<Context> {

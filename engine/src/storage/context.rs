@@ -8,9 +8,10 @@ use parking_lot::Mutex;
 use crate::backend::environment;
 use crate::backend::{Backend, Guarded};
 use crate::storage::error::{Error, Result};
-use crate::storage::log::{Listing, Place};
-use crate::storage::segment::Cache;
-use crate::storage::state::Spill;
+use crate::storage::log::{Format, Listing, Place};
+use crate::storage::segment::{Cache, Stack};
+use crate::storage::state::{Spill, needs_format_2};
+use crate::types::migration::Migrations;
 
 /// What replaying a change costs at least, and a commit besides, in bytes of log that take as long.
 const CHANGE_WEIGHT: u64 = 512;
@@ -32,6 +33,9 @@ pub(crate) struct Settings {
     pub log_size: u64,
     pub transaction_memory: u64,
     pub retention: Option<Duration>,
+    /// The format of a store that is made, if the caller has chosen one.
+    pub format: Option<Format>,
+    pub migrations: Migrations,
 }
 
 #[derive(Debug)]
@@ -75,6 +79,18 @@ impl Context {
             Some(cause) => Err(Error::Poisoned { cause }),
             None => Ok(()),
         }
+    }
+
+    /// Fails unless a store of this format can hold these rows.
+    pub fn check_format(&self, format: Format, rows: &Stack) -> Result<()> {
+        match (format == Format::V1).then(|| needs_format_2(rows)).transpose()?.flatten() {
+            Some(what) => Err(self.needs_upgrade(what)),
+            None => Ok(()),
+        }
+    }
+
+    pub fn needs_upgrade(&self, what: impl Into<String>) -> Error {
+        Error::NeedsUpgrade { location: self.location.clone(), what: what.into() }
     }
 
     pub fn warn(&self, warning: String) {

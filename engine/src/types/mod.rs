@@ -14,6 +14,7 @@
 
 pub mod codec;
 pub(crate) mod conflict;
+pub(crate) mod migration;
 pub mod query;
 pub(crate) mod row;
 pub mod schema;

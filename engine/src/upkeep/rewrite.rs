@@ -54,7 +54,8 @@ impl Contents {
         number: u64,
         source: &Ledger,
     ) -> Result<Arc<Generation>> {
-        let label = Label::generate(source.generation.label.identity, !self.starts.is_empty())?;
+        let Label { identity, format, .. } = source.generation.label;
+        let label = Label::generate(identity, format, !self.starts.is_empty())?;
         let mut generation = Generation::new(context, number, label)?;
         if !generation.create_log(0)? {
             return Err(Error::Raced);

@@ -1,5 +1,6 @@
 //! Changing a branch.
 
+mod migrating;
 mod reads;
 
 use std::fmt;
@@ -154,24 +155,6 @@ impl Transaction {
     pub fn remove_table(&mut self, table: &str) -> Result<()> {
         let edit = self.edit.get_mut();
         edit.remove_table(tables::named(edit.tables(), table)?.current.table_id())
-    }
-
-    /// Replaces the table of `Old` by one of `New`, for a change that records cannot follow by
-    /// themselves. It returns how many it converted, and changes nothing if it fails.
-    ///
-    /// The two may differ in any way, in their keys and table names too.
-    pub fn migrate<Old: Record, New: Record>(
-        &mut self,
-        mut convert: impl FnMut(Old) -> New,
-    ) -> Result<u64> {
-        let mut records = self.iter::<Old>()?;
-        let before = self.edit.get_mut().clone();
-        let mut migrate = || {
-            self.edit.get_mut().remove_table(Old::schema()?.table_id())?;
-            self.define::<New>()?;
-            records.try_fold(0, |count, old| self.insert(&convert(old?)).map(|()| count + 1))
-        };
-        migrate().inspect_err(|_| *self.edit.get_mut() = before)
     }
 
     /// Commits the changes, durably, and returns the branch's new head. If nothing has changed

@@ -70,7 +70,8 @@ impl Generation {
     pub fn create_first(context: &Arc<Context>, hasher: IdHasher) -> Result<()> {
         let (backend, name) = (&context.backend, Name::Log(0, 0));
         // Whoever makes the log chooses the identity.
-        let mut label = Label::generate(Identity::generate(hasher)?, false)?;
+        let format = context.settings.format.unwrap_or_default();
+        let mut label = Label::generate(Identity::generate(hasher)?, format, false)?;
         if !name.create(backend, &label.empty_log()?)? {
             label = Label::read(&name.open(backend)?)?;
         }

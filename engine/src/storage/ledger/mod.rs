@@ -15,7 +15,7 @@ pub(crate) use load::Snapshots;
 use crate::format::pippin::Sum;
 use crate::storage::context::Context;
 use crate::storage::error::{Error, Result};
-use crate::storage::log::{Ending, Name, RefKind, Refs, Tip};
+use crate::storage::log::{Ending, Format, Name, RefKind, Refs, Tip};
 use epoch::Epoch;
 
 #[derive(Clone, Debug)]
@@ -34,6 +34,10 @@ pub(crate) struct Ledger {
 impl Ledger {
     pub fn context(&self) -> &Arc<Context> {
         &self.generation.context
+    }
+
+    pub fn format(&self) -> Format {
+        self.generation.label.format
     }
 
     pub fn root(&self) -> Sum {

@@ -1,6 +1,7 @@
 //! What the header of a root snapshot or a log says about its store.
 
 use super::commit::CommitInfo;
+use super::version::Format;
 use crate::backend::environment;
 use crate::format::pippin::{self, Block, FileKind, Header, LOG_MARKER, SnapshotWriter, Sum};
 use crate::storage::error::{Error, Result};
@@ -9,7 +10,6 @@ use crate::storage::segment::IdHasher;
 use crate::types::schema::wire;
 
 const MAGIC: &[u8; 6] = b"pipbag";
-const FORMAT_VERSION: u16 = 1;
 /// No header of ours is longer.
 const MAX_HEADER: u64 = 4096;
 
@@ -48,6 +48,7 @@ impl Identity {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Label {
     pub identity: Identity,
+    pub format: Format,
     /// Enters the checksums that find the ends of commits and checkpoints, so that no record's
     /// bytes can imitate them.
     pub salt: u64,
@@ -56,9 +57,10 @@ pub(crate) struct Label {
 }
 
 impl Label {
-    pub fn generate(identity: Identity, has_base: bool) -> Result<Self> {
+    pub fn generate(identity: Identity, format: Format, has_base: bool) -> Result<Self> {
         Ok(Self {
             identity,
+            format,
             salt: u64::from_be_bytes(random()?),
             started: environment::unix_time(),
             has_base,
@@ -77,13 +79,14 @@ impl Label {
             let reason = "it belongs to another program's Pippin repository".into();
             return Err(Error::NotAStore { location: file.path().into(), reason });
         };
-        match u16::from_be_bytes(version) {
-            FORMAT_VERSION => Self::parse(fields).map_err(|error| file.damaged(0, error)),
-            version => Err(Error::NewerFormat { file: file.path().into(), version }),
+        let version = u16::from_be_bytes(version);
+        match Format::with_version(version) {
+            Some(format) => Self::parse(format, fields).map_err(|error| file.damaged(0, error)),
+            None => Err(Error::NewerFormat { file: file.path().into(), version }),
         }
     }
 
-    fn parse(fields: &[u8]) -> crate::types::schema::Result<Self> {
+    fn parse(format: Format, fields: &[u8]) -> crate::types::schema::Result<Self> {
         let mut input = wire::Reader::new(fields);
         Ok(Self {
             identity: Identity {
@@ -91,6 +94,7 @@ impl Label {
                 nonce: u128::from_be_bytes(input.array()?),
                 hasher: IdHasher { bits: input.u8()? },
             },
+            format,
             has_base: input.bool()?,
             salt: u64::from_be_bytes(input.array()?),
             started: i64::from_be_bytes(input.array()?),
@@ -100,7 +104,7 @@ impl Label {
     fn header(&self, kind: FileKind) -> pippin::Result<Vec<u8>> {
         let fields: [&[u8]; 7] = [
             MAGIC,
-            &FORMAT_VERSION.to_be_bytes(),
+            &self.format.version().to_be_bytes(),
             &self.identity.created.to_be_bytes(),
             &self.identity.nonce.to_be_bytes(),
             &[self.identity.hasher.bits, self.has_base.into()],

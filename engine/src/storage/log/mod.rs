@@ -9,6 +9,7 @@ mod position;
 mod refs;
 mod scan;
 mod tip;
+mod version;
 
 pub(crate) use commit::{CommitInfo, Entry, Place};
 pub(crate) use file::{Draft, LogFile};
@@ -19,3 +20,4 @@ pub(crate) use position::Position;
 pub(crate) use refs::{MAIN, RefKind, Refs, check_name};
 pub(crate) use scan::{Ending, Scan, Step};
 pub(crate) use tip::Tip;
+pub use version::Format;

@@ -1,5 +1,6 @@
 //! The contents of one commit, and changes to them.
 
+mod applied;
 mod arena;
 mod bucket;
 mod delta;
@@ -10,12 +11,13 @@ mod system;
 
 use std::sync::{Arc, OnceLock};
 
+pub(crate) use applied::{Applied, fingerprint};
 pub(crate) use bucket::rows_of;
 pub(crate) use delta::Delta;
-pub(crate) use edit::Edit;
+pub(crate) use edit::{Edit, Migration};
 pub(crate) use replay::Replay;
 pub(crate) use staging::Spill;
-pub(crate) use system::SYSTEM;
+pub(crate) use system::{SYSTEM, needs_format_2};
 
 use crate::storage::error::Result;
 use crate::storage::segment::{Direction, IdHasher, RawRow, Stack};

@@ -1,6 +1,7 @@
 //! Table 0, in which a state describes its other tables.
 //!
 //! ```text
+//! 'M' name                  ->  a migration that has run; see `applied`
 //! 'S' table:u32 schema:u32  ->  the schema
 //! 'T' table:u32             ->  the id of the current schema
 //! ```
@@ -17,6 +18,16 @@ use crate::types::schema::Schema;
 pub(crate) const SYSTEM: u32 = 0;
 /// What its rows have in place of a schema id.
 pub(super) const SYSTEM_SCHEMA: u32 = 1;
+
+/// What the rows of a state, or changes to one, hold that a store of format 1 cannot.
+pub(crate) fn needs_format_2(stack: &Stack) -> Result<Option<&'static str>> {
+    if !stack.layers.iter().any(|layer| layer.has_table(SYSTEM)) {
+        return Ok(None);
+    }
+    let migrations =
+        stack.range(SYSTEM, &ByteRange::prefix(b"M".into()), Direction::Forward)?.next();
+    Ok(migrations.transpose()?.map(|_| "the record of a migration"))
+}
 
 /// The keys and values that describe a table.
 pub(super) fn rows(versions: &Versions) -> BTreeMap<Vec<u8>, Vec<u8>> {

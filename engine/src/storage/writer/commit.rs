@@ -29,6 +29,7 @@ struct Logged {
 impl Writer {
     /// Writes a commit. It fails with [`Error::Raced`] only if its branch has moved.
     pub fn commit(&mut self, new: NewCommit) -> Result<Sum> {
+        self.context().check_format(self.ledger.format(), &new.delta.changes)?;
         let Logged { id, is_reindexed } = self.log_despite_rivals(new)?;
         self.publish();
         self.checkpoint_if_due(Some(id), is_reindexed)?;

@@ -22,6 +22,7 @@ impl Edit {
     /// A schema that the table has not seen is taken to be the newer. One that it has seen belongs
     /// to an older program, unless it differs only in its indexes or brings one.
     pub(super) fn admit(&mut self, schema: &Schema) -> Result<Admitted> {
+        self.check_not_migrated(schema)?;
         let mut richer = BTreeMap::new();
         let Some(versions) = self.versions_of(schema)? else {
             self.define(schema)?;

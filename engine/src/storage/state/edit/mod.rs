@@ -1,11 +1,13 @@
 //! Changes to a state that keep its rows and schemas in step.
 
 mod admit;
+mod migrate;
 mod rebase;
 
 use std::sync::Arc;
 
 use admit::Admitted;
+pub(crate) use migrate::Migration;
 
 use super::State;
 use super::staging::{Spill, Staging};
@@ -131,6 +133,11 @@ impl Edit {
 
     /// Makes `schema` the table's current one.
     pub fn define(&mut self, schema: &Schema) -> Result<()> {
+        self.check_not_migrated(schema)?;
+        self.make_current(schema)
+    }
+
+    fn make_current(&mut self, schema: &Schema) -> Result<()> {
         let versions = self.versions_of(schema)?;
         versions.iter().try_for_each(|versions| versions.check_readable_by(schema))?;
         self.set_versions(schema.clone(), versions.as_deref(), schema)
