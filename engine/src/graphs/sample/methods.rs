@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use super::Sample;
 use super::classes::*;
 use super::sketch::Sketch;
 use crate::bgv::{Class, Entry, Field, Graph};
@@ -45,7 +44,7 @@ pub(super) fn fib(stage: Stage) -> Graph {
     g.finish(stage == Stage::Scheduled)
 }
 
-pub(super) fn sum(stage: Stage, build: Sample) -> Graph {
+pub(super) fn sum(stage: Stage, is_regressed: bool) -> Graph {
     let mut g = Sketch::new("sum", 8);
     g.block(&[1]).node(0, &START, &[2], &[4]);
     g.node(1, &PARAMETER, &[], &[]).with("index", 0).with("stamp", "i32").state(2, &[1]);
@@ -57,14 +56,14 @@ pub(super) fn sum(stage: Stage, build: Sample) -> Graph {
     g.at(9, 6).node(9, &LESS_THAN, &[7, 1], &[]).node(12, &IF, &[9], &[10, 11]);
 
     g.block(&[1]);
-    loop_body(&mut g, stage, build);
+    loop_body(&mut g, stage, is_regressed);
 
     g.block(&[]).at(10, 37).node(11, &LOOP_EXIT, &[5], &[26]).node(26, &RETURN, &[6], &[]);
     g.finish(stage == Stage::Scheduled)
 }
 
-fn loop_body(g: &mut Sketch, stage: Stage, build: Sample) {
-    let allocates = stage < Stage::Virtualized || build == Sample::Regressed;
+fn loop_body(g: &mut Sketch, stage: Stage, is_regressed: bool) {
+    let allocates = stage < Stage::Virtualized || is_regressed;
     let back_edge = if stage < Stage::Safepoints { 25 } else { 28 };
     let after_box = if stage < Stage::Inlined { 20 } else { back_edge };
 

@@ -79,7 +79,7 @@ impl Sample {
             for (index, (moment, stage)) in (0..).zip(&MOMENTS) {
                 let graph = match method {
                     "fib" => methods::fib(*stage),
-                    _ => methods::sum(*stage, self),
+                    _ => methods::sum(*stage, self == Self::Regressed),
                 };
                 records.push(Record::Graph(moment.title(index), graph));
             }

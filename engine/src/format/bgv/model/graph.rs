@@ -2,13 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{EnumValue, Properties, Text, simple_name};
-
-/// A node's number within its graph.
-pub type NodeId = i32;
-
-/// An empty slot in a port or block. Readers treat every negative id as one.
-pub const NO_NODE: NodeId = -1;
+use super::{NO_NODE, NodeClass, NodeId, Port, Properties};
 
 /// One graph. Real dumps have unique, ascending node ids and no dangling edges, but the format
 /// promises neither.
@@ -90,37 +84,6 @@ impl Node {
             })
         })
     }
-}
-
-/// A kind of node, and the ports that such nodes have.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct NodeClass {
-    /// The Java class: with its package, except in version 1.0.
-    pub name: Text,
-    /// How to label a node, such as `C({p#rawvalue})`. Often empty.
-    pub name_template: Text,
-    /// The ports through which other nodes feed this one.
-    pub inputs: Vec<Port>,
-    /// The ports through which control leaves.
-    pub successors: Vec<Port>,
-}
-
-impl NodeClass {
-    /// The name without its package.
-    pub fn simple_name(&self) -> &str {
-        simple_name(&self.name)
-    }
-}
-
-/// A named place for one edge, or for a list of them.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Port {
-    /// The name, such as `stateAfter` or `trueSuccessor`.
-    pub name: Text,
-    /// Whether it takes any number of edges.
-    pub is_list: bool,
-    /// What an input carries: `Value`, `State`, `Memory` and so on. Successors have no type.
-    pub input_type: Option<Arc<EnumValue>>,
 }
 
 /// Which end of an edge declares it.

@@ -2,14 +2,18 @@
 
 mod entry;
 mod graph;
+mod java;
+mod node_class;
 mod position;
 mod record;
 mod sharing;
 mod title;
 mod value;
 
-pub use entry::{Class, Entry, EnumValue, Field, Method, NodeRef, Signature, simple_name};
-pub use graph::{Block, Edge, EdgeKind, Graph, NO_NODE, Node, NodeClass, NodeId, Port};
+pub use entry::Entry;
+pub use graph::{Block, Edge, EdgeKind, Graph, Node};
+pub use java::{Class, EnumValue, Field, Method, Signature, simple_name};
+pub use node_class::{NO_NODE, NodeClass, NodeId, NodeRef, Port};
 pub use position::{Location, Position};
 pub use record::{Group, Record, Version};
 pub(crate) use sharing::Pooled;

@@ -2,7 +2,8 @@
 
 use std::io::Read;
 
-use super::{COMMIT, ChangeKind, ChangeRef, DATA, DELETE, INSERT, REPLACE};
+use super::markers::{COMMIT, DATA, DELETE, INSERT, REPLACE};
+use super::{ChangeKind, ChangeRef};
 use crate::format::pippin::meta::Preamble;
 use crate::format::pippin::wire::Input;
 use crate::format::pippin::{Error, Meta, Result, Sum, Version};

@@ -1,14 +1,16 @@
 //! A whole folder of snapshots and logs, replayed and checked.
 
+mod findings;
 mod load;
 mod order;
 mod replay;
 
 use std::collections::{BTreeMap, HashMap, HashSet};
-use std::fmt;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use super::{Change, ChangeKind, Error, Header, Meta, Result, Sum};
+pub use findings::{FileInfo, State, SumRule, Warning};
+
+use super::{Change, ChangeKind, Error, Result, Sum};
 
 /// Every state of a Pippin repository, in memory, with all sums checked.
 ///
@@ -28,63 +30,6 @@ pub struct Repository {
     states: Vec<State>,
     positions: HashMap<Sum, usize>,
     warnings: Vec<Warning>,
-}
-
-/// One state in a repository's history.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct State {
-    /// The state sum, which names it.
-    pub sum: Sum,
-    /// Time, number, flags and message.
-    pub meta: Meta,
-    /// All its parents, even those that the folder no longer holds.
-    pub parents: Vec<Sum>,
-    /// The parent that `changes` apply to: the first that the folder holds.
-    pub base: Option<Sum>,
-    /// The difference from `base` by ascending id, or every element if there is no base.
-    pub changes: Vec<Change>,
-    /// How many elements the state holds.
-    pub element_count: u64,
-    /// The rule that gives `sum`.
-    pub rule: SumRule,
-}
-
-/// How a state sum was computed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum SumRule {
-    /// From the state's metadata and elements.
-    True,
-    /// With replacements left out, by [the original's bug](super#the-originals-repl-bug).
-    Stale,
-}
-
-/// A file that was read.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct FileInfo {
-    /// Where it lies.
-    pub path: PathBuf,
-    /// Its header.
-    pub header: Header,
-}
-
-/// A fault that did not stop a repository from loading.
-#[derive(Debug)]
-#[non_exhaustive]
-pub struct Warning {
-    /// The file at fault.
-    pub path: PathBuf,
-    /// What is wrong with it.
-    pub error: Error,
-    consequence: &'static str,
-}
-
-impl fmt::Display for Warning {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}: {}; {}", self.path.display(), self.error, self.consequence)
-    }
 }
 
 impl Repository {

@@ -7,13 +7,7 @@ use std::time::{Duration, Instant};
 
 use super::{Format, Picture};
 use crate::graphs::analysis::text::printable;
-use crate::graphs::analysis::{Error, Result};
-
-/// The most boxes in a picture that is handed to Graphviz, whose time grows much faster than that.
-pub const MAX_LAYOUT_NODES: usize = 5000;
-
-/// How long Graphviz may take over one picture.
-pub const LAYOUT_TIME_LIMIT: Duration = Duration::from_secs(120);
+use crate::graphs::analysis::{Error, LAYOUT_TIME_LIMIT, MAX_LAYOUT_NODES, Result};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(5);
 

@@ -19,6 +19,5 @@ mod select;
 mod style;
 
 pub use format::Format;
-pub use graphviz::{LAYOUT_TIME_LIMIT, MAX_LAYOUT_NODES};
 pub use options::Render;
 pub use picture::Picture;

@@ -7,8 +7,8 @@ impl Picture {
     /// The picture as the contents of a file.
     ///
     /// SVG, PNG and PDF run Graphviz's `dot` from the `PATH`, within
-    /// [`MAX_LAYOUT_NODES`](super::MAX_LAYOUT_NODES) and
-    /// [`LAYOUT_TIME_LIMIT`](super::LAYOUT_TIME_LIMIT).
+    /// [`MAX_LAYOUT_NODES`](crate::graphs::analysis::MAX_LAYOUT_NODES) and
+    /// [`LAYOUT_TIME_LIMIT`](crate::graphs::analysis::LAYOUT_TIME_LIMIT).
     pub fn to_bytes(&self, format: Format) -> Result<Vec<u8>> {
         match format {
             Format::Dot => Ok(self.to_dot().into_bytes()),
