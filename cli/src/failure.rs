@@ -4,6 +4,7 @@ use std::fmt;
 use std::process::ExitCode;
 
 use pipbag::graphs::{self, analysis};
+use pipbag::query::TextError;
 
 use crate::output::message;
 
@@ -26,6 +27,11 @@ impl Failure {
         Self { is_usage: true, ..Self::new(message) }
     }
 
+    /// Conditions that break the grammar are wrong usage.
+    pub fn mistyped(error: TextError) -> Self {
+        Self { hint: error.hint(), ..Self::usage(error) }
+    }
+
     /// Adds what to try next.
     pub fn hint(self, hint: impl fmt::Display) -> Self {
         Self { hint: Some(hint.to_string()), ..self }
@@ -44,9 +50,12 @@ impl std::error::Error for Failure {}
 pub fn report(error: &anyhow::Error) -> ExitCode {
     message::error(describe(error));
     let failure = error.downcast_ref::<Failure>();
-    let hint = failure.and_then(|failure| failure.hint.as_deref());
-    if let Some(hint) =
-        hint.or_else(|| next_step(error.downcast_ref()?)).or_else(|| next_graph_step(error))
+    let hint = failure.and_then(|failure| failure.hint.clone());
+    let hint = hint.or_else(|| error.downcast_ref::<TextError>()?.hint());
+    if let Some(hint) = hint
+        .as_deref()
+        .or_else(|| next_step(error.downcast_ref()?))
+        .or_else(|| next_graph_step(error))
     {
         message::hint(hint);
     }

@@ -3,13 +3,13 @@
 use std::io::Write;
 
 use anyhow::Result;
+use pipbag::query::parse_key;
 use pipbag::{Commit, Store};
 
 use super::changes;
 use super::commits::Labels;
 use super::lanes::{Lanes, Rows};
 use crate::output::{Output, examples, message};
-use crate::records::words;
 use crate::session::Session;
 
 /// Draw the commits as a graph, newest first, or list the changes to one record
@@ -82,7 +82,7 @@ impl Log {
         labels: &Labels,
         out: &mut Output,
     ) -> Result<()> {
-        let key = words::whole_key(store.read()?.table(table)?.schema(), key)?;
+        let key = parse_key(store.read()?.table(table)?.schema(), key)?;
         let mut versions = store.history_untyped(table, &key)?.peekable();
         if versions.peek().is_none() {
             message::note(format!("no commit of this branch has the key {key} in {table:?}"));

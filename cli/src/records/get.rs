@@ -3,9 +3,10 @@
 use std::io::Write;
 
 use anyhow::Result;
+use pipbag::query::parse_key;
 use pipbag::value::Value;
 
-use super::{objects, words};
+use super::objects;
 use crate::failure::Failure;
 use crate::output::{Output, examples, text};
 use crate::session::{At, Session};
@@ -34,7 +35,7 @@ impl Get {
         let table = self.at.view(&session.open()?)?.table(&self.table)?;
         let (mut missing, mut is_first) = (Vec::new(), true);
         for word in &self.keys {
-            let key = words::whole_key(table.schema(), word)?;
+            let key = parse_key(table.schema(), word)?;
             let Some(row) = table.get(&key)? else {
                 missing.push(key);
                 continue;

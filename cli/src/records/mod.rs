@@ -1,7 +1,6 @@
 //! Commands on the records of any table, which work from its stored schema.
 
 mod commit;
-mod conditions;
 mod get;
 mod objects;
 mod put;
@@ -9,7 +8,6 @@ mod query;
 mod remove;
 mod rows;
 mod tables;
-pub mod words;
 
 pub use get::Get;
 pub use put::Put;

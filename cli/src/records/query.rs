@@ -3,13 +3,11 @@
 use std::io::Write;
 
 use anyhow::Result;
-use pipbag::query::{Column as Index, Cursor};
-use pipbag::schema::{IndexDef, Schema};
+use pipbag::query::{Column as Index, Conditions, Cursor};
 use pipbag::{Row, Table};
 use serde_json::json;
 
-use super::conditions::{self, Condition, Test};
-use super::{rows, words};
+use super::rows;
 use crate::failure::Failure;
 use crate::output::{Column, Output, examples, message, text};
 use crate::session::{At, Session};
@@ -74,12 +72,12 @@ pub struct Query {
 
 impl Query {
     pub fn run(self, session: &Session, out: &mut Output) -> Result<()> {
-        let condition = conditions::parse(&self.conditions)?;
+        let conditions = Conditions::parse(&self.conditions).map_err(Failure::mistyped)?;
         let table = self.at.view(&session.open()?)?.table(&self.table)?;
         if let Some(index) = &self.distinct {
             return self.print_distinct(&table, index, out);
         }
-        let query = compile(&condition, table.schema())?;
+        let query = conditions.to_query(table.schema())?;
         if self.count {
             let count = table.count(query)?;
             return Ok(out.outcome(&json!({ "count": count }), &count.to_string())?);
@@ -94,7 +92,7 @@ impl Query {
         out: &mut Output,
     ) -> Result<()> {
         if let Some(name) = &self.order_by {
-            query = query.order_by(column(table.schema(), name)?);
+            query = query.order_by(Index::resolve(table.schema(), name)?);
         }
         if self.reverse {
             query = query.rev();
@@ -122,7 +120,7 @@ impl Query {
     }
 
     fn print_distinct(&self, table: &Table, name: &str, out: &mut Output) -> Result<()> {
-        if column(table.schema(), name)? == Index::key() {
+        if Index::resolve(table.schema(), name)? == Index::key() {
             Err(Failure::new(format!("`{name}` is the key, so each record has its own"))
                 .hint("leave out --distinct to list the records"))?;
         }
@@ -142,55 +140,4 @@ impl Query {
         }
         Ok(table.finish()?)
     }
-}
-
-fn compile(condition: &Condition<'_>, schema: &Schema) -> Result<pipbag::Query<Row>, Failure> {
-    let join = |parts: &[Condition<'_>], join: fn(_, _) -> _| {
-        let parts = parts.iter().map(|part| compile(part, schema));
-        Ok(parts.collect::<Result<Vec<_>, _>>()?.into_iter().reduce(join).unwrap_or_default())
-    };
-    match condition {
-        Condition::All(parts) => join(parts, pipbag::Query::and),
-        Condition::Any(parts) => join(parts, pipbag::Query::or),
-        Condition::Not(inner) => Ok(!compile(inner, schema)?),
-        Condition::Index(name, test) => {
-            let index = column(schema, name)?;
-            let value = |word| match schema.index(name) {
-                Some(definition) => words::term(definition, word),
-                None => words::key(schema, word),
-            };
-            Ok(match *test {
-                Test::AnyOf(ref words) => index.any_of(words.iter().copied().map(value)),
-                Test::Range(start, end) => index.range((start.map(value), end.map(value))),
-                Test::Prefix(prefix) => index.prefix(value(prefix)),
-                Test::Regex(pattern) => index.regex(pattern),
-                Test::Fuzzy(text, distance) => index.fuzzy(text, distance),
-            })
-        }
-    }
-}
-
-/// An index, or else the key.
-fn column(schema: &Schema, name: &str) -> Result<Index, Failure> {
-    let is_key = name == "key" || matches!(schema.key_fields(), [only] if **only == *name);
-    match index(schema, name) {
-        Err(_) if is_key => Ok(Index::key()),
-        index => Ok(Index::new(index?.name())),
-    }
-}
-
-fn index<'a>(schema: &'a Schema, name: &str) -> Result<&'a IndexDef, Failure> {
-    schema.index(name).ok_or_else(|| {
-        let names: Vec<_> = schema.indexes().iter().map(IndexDef::name).collect();
-        let hint = if schema.key_fields().iter().any(|field| **field == *name) {
-            format!(
-                "`{name}` is in the key: write key=KEY, or key:prefix=VALUE for its first field"
-            )
-        } else if names.is_empty() {
-            "it has no indexes; mark a field with #[record(index)] to add one".to_owned()
-        } else {
-            format!("its indexes are {}", names.join(", "))
-        };
-        Failure::new(format!("table {:?} has no index {name:?}", schema.table())).hint(hint)
-    })
 }

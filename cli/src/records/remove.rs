@@ -1,10 +1,10 @@
 //! `pipbag remove`.
 
 use anyhow::{Context, Result};
+use pipbag::query::parse_key;
 
 use super::commit::CommitArgs;
 use super::get::no_such_keys;
-use super::words;
 use crate::output::{Output, examples, progress, text};
 use crate::session::Session;
 
@@ -32,7 +32,7 @@ impl Remove {
         let before = tx.table(&self.table)?;
         let (mut count, mut missing) = (0, Vec::new());
         for word in &self.keys {
-            let key = words::whole_key(before.schema(), word)?;
+            let key = parse_key(before.schema(), word)?;
             if tx.remove_untyped(&self.table, &key)? {
                 count += 1;
             } else if before.get(&key)?.is_none() {

@@ -2,7 +2,8 @@
 //!
 //! `#[derive(Record)]` gives a type an [`Index`] constant for each index, such as `Book::AUTHOR`.
 //! Its methods make a [`Query`], which a view or a transaction runs. A [`Column`] does the same by
-//! name, for programs that do not have the Rust type.
+//! name, for programs that do not have the Rust type. With the feature `json`, `Conditions` reads a
+//! query that a person typed.
 //!
 //! | Condition | Matches |
 //! |---|---|
@@ -19,6 +20,8 @@ mod cursor;
 mod index;
 mod pattern;
 mod plan;
+#[cfg(feature = "json")]
+mod text;
 
 pub use builder::{IndexOf, Query};
 pub use column::Column;
@@ -27,3 +30,5 @@ pub use cursor::{Cursor, ParseCursorError};
 pub use index::Index;
 pub(crate) use pattern::Pattern;
 pub(crate) use plan::{Filter, Plan, Test, position};
+#[cfg(feature = "json")]
+pub use text::{Conditions, TextError, parse_key};
