@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use pipbag::pippin::Repository;
-use serde_json::json;
+use pipbag_json::history::Exported;
 
 use crate::history::RefKind;
 use crate::output::{Output, examples, progress};
@@ -48,8 +48,7 @@ impl Command {
                 let store = session.open()?;
                 let commit = at.view(&store)?.commit_id();
                 let file = progress::during("Exporting", || store.export_pippin(commit, &dir))?;
-                let object =
-                    json!({ "commit": commit.to_string(), "file": file.to_string_lossy() });
+                let object = Exported::new(commit, &file);
                 Ok(out.outcome(&object, &format!("Wrote {commit:.12} to {}", file.display()))?)
             }
         }

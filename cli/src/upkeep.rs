@@ -3,8 +3,7 @@
 use std::io::Write;
 
 use anyhow::Result;
-use pipbag::Problem;
-use serde_json::{Value, json};
+use pipbag_json::upkeep::{self as json, Compacted, Repaired, Verified};
 
 use crate::failure::Failure;
 use crate::output::{Column, Output, examples, message, progress, text};
@@ -22,10 +21,7 @@ impl Verify {
         let shown = store.warnings();
         report.warnings.iter().filter(|new| !shown.contains(new)).for_each(message::warning);
         let printed = if out.is_json() {
-            let (problems, warnings) = (problems_json(&report.problems), &report.warnings);
-            out.json(
-                &json!({ "commits": report.commits, "problems": problems, "warnings": warnings }),
-            )
+            out.json(&Verified::from(&report))
         } else if report.is_sound() {
             writeln!(out, "Verified {}: no problems", text::count(report.commits, "commit"))
         } else {
@@ -38,11 +34,6 @@ impl Verify {
         let hint = "`pipbag repair` rebuilds what it can and keeps the damaged files";
         Err(Failure::new(format!("the store has {problems}")).hint(hint).into())
     }
-}
-
-fn problems_json(problems: &[Problem]) -> Value {
-    let object = |Problem { file, offset, message, .. }: &Problem| json!({ "file": file, "offset": offset, "message": message });
-    problems.iter().map(object).collect()
 }
 
 /// Rebuild a damaged store, and say what could not be saved
@@ -58,12 +49,7 @@ impl Repair {
         let repair =
             progress::during("Repairing", || session.options().repair(session.location()))?;
         if out.is_json() {
-            return Ok(out.json(&json!({
-                "lossless": repair.is_lossless(),
-                "found": problems_json(&repair.found),
-                "kept": repair.kept,
-                "lost": repair.lost,
-            }))?);
+            return Ok(out.json(&Repaired::from(&repair))?);
         }
         Ok(repair.to_string().lines().try_for_each(|line| writeln!(out, "{}", text::safe(line)))?)
     }
@@ -96,12 +82,7 @@ impl Compact {
         if self.prune_before.is_some() || self.prune_unreachable {
             sentence += &format!(", dropping {}", text::count(done.commits_dropped, "commit"));
         }
-        let object = json!({
-            "bytes_before": done.bytes_before,
-            "bytes_after": done.bytes_after,
-            "commits_dropped": done.commits_dropped,
-        });
-        out.outcome(&object, &sentence)?;
+        out.outcome(&Compacted::from(&done), &sentence)?;
         if !out.is_json() && done.bytes_after >= done.bytes_before - done.bytes_before / 100 {
             out.flush()?;
             message::note(
@@ -124,21 +105,19 @@ impl Stats {
     pub fn run(self, session: &Session, out: &mut Output) -> Result<()> {
         let store = session.open()?;
         let (stats, tables) = (store.stats()?, store.read()?.tables()?);
+        let records = tables.iter().map(|table| table.len()).sum::<pipbag::Result<_>>()?;
+        if out.is_json() {
+            return Ok(out.json(&json::Stats::new(&stats, tables.len() as u64, records))?);
+        }
         let counts = [
             ("commits", stats.commits),
             ("branches", stats.branches),
             ("tags", stats.tags),
             ("tables", tables.len() as u64),
-            ("records", tables.iter().map(|table| table.len()).sum::<pipbag::Result<_>>()?),
+            ("records", records),
             ("layers", stats.layers),
         ];
         let bytes: u64 = stats.files.iter().map(|(_, len)| len).sum();
-        if out.is_json() {
-            let mut object: Value = counts.into_iter().chain([("bytes", bytes)]).collect();
-            let files = stats.files.iter().map(|(name, len)| json!({ "file": name, "bytes": len }));
-            object["files"] = files.collect();
-            return Ok(out.json(&object)?);
-        }
         let mut pairs = counts.map(|(name, count)| (name, count.to_string())).to_vec();
         pairs.push(("size", text::size(bytes)));
         out.pairs(&pairs)?;

@@ -7,7 +7,7 @@ use std::path::Path;
 use anyhow::{Context, Result};
 use flate2::Compression;
 use flate2::write::GzEncoder;
-use serde_json::json;
+use pipbag_json::files as json;
 
 use crate::failure::Failure;
 use crate::output::{Output, text};
@@ -57,7 +57,7 @@ impl<'a> Destination<'a> {
         if metadata.is_file() {
             let (name, bytes) = (path.display().to_string(), metadata.len());
             let sentence = format!("Wrote {name} ({})", text::size(bytes));
-            out.outcome(&json!({"file": name, "bytes": bytes}), &sentence)?;
+            out.outcome(&json::File::new(&name, bytes), &sentence)?;
         }
         Ok(())
     }

@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 
 use anyhow::Result;
 use pipbag::graphs::{self, Dump, Report};
-use serde_json::json;
+use pipbag_json::graphs::Imported;
 
 use crate::failure::Failure;
 use crate::output::text::{count, size};
@@ -141,30 +141,12 @@ fn print(report: &Report, out: &mut Output) -> Result<()> {
         if problem.is_warning() { message::warning(problem) } else { message::error(problem) }
     }
 
-    let imported = || report.added.iter().chain(&report.updated);
-    let graphs = imported().map(|dump| u64::from(dump.graphs)).sum();
-    let nodes = imported().map(|dump| dump.nodes).sum();
-    let names = |dumps: &[Dump]| dumps.iter().map(|dump| dump.name.clone()).collect::<Vec<_>>();
-    let problems = report.problems.iter().map(|problem| {
-        json!({"input": problem.input, "message": problem.to_string(), "kept": problem.is_warning()})
-    });
-    let object = json!({
-        "commit": report.commit.map(|commit| commit.to_string()),
-        "added": names(&report.added),
-        "updated": names(&report.updated),
-        "unchanged": report.unchanged,
-        "removed": report.removed,
-        "skipped": report.skipped,
-        "graphs": graphs,
-        "nodes": nodes,
-        "problems": problems.collect::<Vec<_>>(),
-    });
-
+    let object = Imported::from(report);
     let mut sentence = match report.commit {
         None => "Nothing to commit".to_owned(),
         Some(commit) => {
-            let dumps = count(imported().count() as u64, "dump");
-            let (graphs, nodes) = (count(graphs, "graph"), count(nodes, "node"));
+            let dumps = count((report.added.len() + report.updated.len()) as u64, "dump");
+            let (graphs, nodes) = (count(object.graphs, "graph"), count(object.nodes, "node"));
             format!("Imported {dumps} ({graphs}, {nodes}) as {commit:.12}")
         }
     };

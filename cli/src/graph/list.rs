@@ -3,6 +3,7 @@
 use anyhow::Result;
 use pipbag::graphs::Archive;
 use pipbag::graphs::analysis::Address;
+use pipbag_json::graphs::Dump;
 
 use super::rows;
 use crate::failure::Failure;
@@ -55,7 +56,7 @@ impl List {
 
 fn print_dumps(archive: &Archive, out: &mut Output) -> Result<()> {
     if out.is_json() {
-        return archive.dumps()?.try_for_each(|dump| Ok(out.json(&rows::dump_json(&dump?))?));
+        return archive.dumps()?.try_for_each(|dump| Ok(out.json(&Dump::from(&dump?))?));
     }
     let numbers = ["version", "graphs", "nodes", "size"].map(Column::right);
     let mut table =

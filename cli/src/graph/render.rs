@@ -2,9 +2,9 @@
 
 use anyhow::Result;
 use pipbag::graphs::analysis::Address;
+use pipbag_json::graphs::moment;
 
 use super::drawing::Drawing;
-use super::rows;
 use crate::failure::Failure;
 use crate::output::{Output, examples, message};
 use crate::session::{At, Session};
@@ -46,7 +46,7 @@ impl Render {
         } else {
             address.graph().to_string()
         };
-        let render = self.drawing.render().title(subject).title(rows::moment(&info));
+        let render = self.drawing.render().title(subject).title(moment(&info));
         self.drawing.save(&render.around(address.node).graph(&graph)?, out)
     }
 }

@@ -3,7 +3,8 @@
 use anyhow::Result;
 use pipbag::graphs::analysis::label;
 use pipbag::graphs::{self, Archive, GraphInfo, NodeFilter};
-use serde_json::json;
+use pipbag_json::graphs::{FoundNode, Graph};
+use pipbag_json::records::Count;
 
 use super::filters::Filters;
 use super::rows;
@@ -70,7 +71,7 @@ impl Search {
         let mut graphs = archive.search(&search)?.take(self.limit.unwrap_or(usize::MAX));
         if self.count {
             let count = graphs.try_fold(0_u64, |count, graph| graph.map(|_| count + 1))?;
-            return Ok(out.outcome(&json!({"count": count}), &count.to_string())?);
+            return Ok(out.outcome(&Count::from(count), &count.to_string())?);
         }
         let printed = match self.nodes {
             true => print_nodes(&archive, graphs, &search.node_filter()?, out)?,
@@ -115,10 +116,8 @@ fn print_nodes(
     if out.is_json() {
         for found in found {
             let (info, mut nodes) = found?;
-            let graph = rows::graph_json(&info);
-            nodes.try_for_each(|node| {
-                out.json(&rows::joined(graph.clone(), rows::node_json(&node)))
-            })?;
+            let graph = Graph::from(&info);
+            nodes.try_for_each(|node| out.json(&FoundNode::new(&graph, &node)))?;
         }
         return Ok(printed);
     }

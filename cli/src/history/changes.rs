@@ -6,7 +6,6 @@ use anstyle::Style;
 use anyhow::Result;
 use pipbag::value::{FieldChange, Value};
 use pipbag::{Change, Row};
-use serde_json::json;
 
 use crate::output::style::{self, paint};
 use crate::output::{Output, text};
@@ -57,29 +56,6 @@ fn print_record(mark: Mark, record: &Value, out: &mut Output) -> io::Result<()> 
 fn print_field((sign, style): Mark, path: &str, value: &Value, out: &mut Output) -> io::Result<()> {
     let colon = if path.is_empty() { "" } else { ": " };
     writeln!(out, "  {}", paint(style, format_args!("{sign} {path}{colon}{}", text::value(value))))
-}
-
-pub fn to_json(change: &Change<Row>) -> Result<serde_json::Value> {
-    let row = row(change);
-    let mut object =
-        json!({ "change": verb(change), "table": row.table(), "key": row.key()?.to_json() });
-    if let Some(old) = change.before() {
-        object["old"] = old.value()?.to_json();
-    }
-    if let Some(new) = change.after() {
-        object["new"] = new.value()?.to_json();
-    }
-    if let Change::Changed { .. } = change {
-        object["fields"] = change.fields()?.into_iter().map(field_json).collect();
-    }
-    Ok(object)
-}
-
-/// A side where the field does not exist is left out, since `null` would be a value.
-fn field_json(FieldChange { path, old, new, .. }: FieldChange) -> serde_json::Value {
-    let sides = [("old", old), ("new", new)].into_iter();
-    let sides = sides.filter_map(|(side, value)| Some((side, value?.to_json())));
-    [("path", path.into())].into_iter().chain(sides).collect()
 }
 
 fn verb(change: &Change<Row>) -> &'static str {

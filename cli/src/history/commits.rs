@@ -6,7 +6,7 @@ use std::io::{self, Write};
 
 use anyhow::Result;
 use pipbag::{Commit, CommitId, Ref, Store};
-use serde_json::{Value, json};
+use pipbag_json::history as json;
 
 use crate::output::style::{self, paint};
 use crate::output::{Output, text};
@@ -65,17 +65,9 @@ impl Labels {
         })
     }
 
-    pub fn to_json(&self, commit: &Commit) -> Value {
+    pub fn to_json<'a>(&'a self, commit: &'a Commit) -> json::Commit<'a> {
         let [branches, tags] = self.names(commit);
-        json!({
-            "commit": commit.id.to_string(),
-            "parents": commit.parents.iter().map(CommitId::to_string).collect::<Value>(),
-            "time": text::system_time(commit.time),
-            "author": commit.author,
-            "message": commit.message,
-            "branches": branches,
-            "tags": tags,
-        })
+        json::Commit::new(commit, branches, tags)
     }
 }
 

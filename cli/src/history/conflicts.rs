@@ -3,8 +3,8 @@
 use std::io::Write;
 
 use anyhow::Result;
-use pipbag::{Conflict, ConflictKind, Resolver, Row};
-use serde_json::json;
+use pipbag::{Conflict, Resolver, Row};
+use pipbag_json::history as json;
 
 use crate::failure::Failure;
 use crate::output::style::{self, paint};
@@ -46,22 +46,12 @@ pub fn report(error: pipbag::Error, out: &mut Output) -> anyhow::Error {
 }
 
 fn print(conflict: &Conflict, out: &mut Output) -> Result<()> {
+    if out.is_json() {
+        return Ok(out.json(&json::Conflict::of(conflict)?)?);
+    }
     let Conflict { table, key, kind, base, ours, theirs, .. } = conflict;
     let value = |row: &Option<Row>| row.as_ref().map(Row::value).transpose();
     let sides = [("base", value(base)?), ("ours", value(ours)?), ("theirs", value(theirs)?)];
-    if out.is_json() {
-        let mut object =
-            json!({ "table": table, "key": key.to_json(), "conflict": kind.to_string() });
-        match kind {
-            ConflictKind::Fields(paths) => object["fields"] = json!(paths),
-            ConflictKind::Unique(index) => object["index"] = json!(index),
-            _ => {}
-        }
-        for (side, record) in sides {
-            object[side] = record.map(|record| record.to_json()).into();
-        }
-        return Ok(out.json(&object)?);
-    }
     writeln!(out, "{}", paint(style::HEADING, format_args!("conflict {table} {key}: {kind}")))?;
     for ((side, record), style) in sides.iter().zip([style::FAINT, style::NAME, style::CHANGED]) {
         let record = record.as_ref().map_or_else(|| "(no record)".to_owned(), text::value);

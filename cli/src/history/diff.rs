@@ -5,7 +5,7 @@ use std::io::Write;
 
 use anyhow::Result;
 use pipbag::{Change, CommitId, Error, Row, Store};
-use serde_json::json;
+use pipbag_json::history::{self as json, ChangeCounts};
 
 use super::changes;
 use super::commits::Labels;
@@ -104,7 +104,7 @@ impl Detail {
             return print_counts(found, out);
         }
         found.try_for_each(|change| match out.is_json() {
-            true => Ok(out.json(&changes::to_json(&change?)?)?),
+            true => Ok(out.json(&json::Change::of(&change?)?)?),
             false => changes::print(&change?, out),
         })
     }
@@ -127,9 +127,7 @@ fn print_counts(
     }
     if out.is_json() {
         for (table, [added, changed, removed]) in counts {
-            out.json(
-                &json!({ "table": table, "added": added, "changed": changed, "removed": removed }),
-            )?;
+            out.json(&ChangeCounts::new(&table, added, changed, removed))?;
         }
         return Ok(());
     }

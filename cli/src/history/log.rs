@@ -5,6 +5,7 @@ use std::io::Write;
 use anyhow::Result;
 use pipbag::query::parse_key;
 use pipbag::{Commit, Store};
+use pipbag_json::history::Change;
 
 use super::changes;
 use super::commits::Labels;
@@ -90,9 +91,7 @@ impl Log {
         for version in versions.take(self.limit.unwrap_or(usize::MAX)) {
             let (commit, change) = version?;
             if out.is_json() {
-                let mut object = labels.to_json(&commit);
-                object["record"] = changes::to_json(&change)?;
-                out.json(&object)?;
+                out.json(&labels.to_json(&commit).with_record(Change::of(&change)?))?;
             } else {
                 writeln!(out, "{}", labels.one_line(&commit))?;
                 changes::print_fields(&change, out)?;

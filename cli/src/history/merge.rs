@@ -1,7 +1,7 @@
 //! `pipbag merge` and `pipbag revert`.
 
 use anyhow::Result;
-use serde_json::{Value, json};
+use pipbag_json::history::{Committed, Merged};
 
 use super::conflicts::{self, Preference};
 use crate::output::{Output, examples, progress};
@@ -31,21 +31,20 @@ impl Merge {
         let merge = || store.merge_with(self.revision.as_str(), self.preference.resolver());
         let merge =
             progress::during("Merging", merge).map_err(|error| conflicts::report(error, out))?;
-        let (object, sentence) = describe(merge, store.branch_name());
-        Ok(out.outcome(&object, &sentence)?)
+        let branch = store.branch_name();
+        Ok(out.outcome(&Merged::new(merge, branch), &describe(merge, branch))?)
     }
 }
 
-/// What a merge did to a branch, as JSON and as a sentence.
-pub fn describe(merge: pipbag::Merge, branch: &str) -> (Value, String) {
+/// What a merge did to a branch, as a sentence.
+pub fn describe(merge: pipbag::Merge, branch: &str) -> String {
     let commit = merge.head();
-    let (kind, verb) = match merge {
-        pipbag::Merge::UpToDate(_) => ("up-to-date", "is up to date at"),
-        pipbag::Merge::FastForward(_) => ("fast-forward", "moved forward to"),
-        _ => ("committed", "has the merge commit"),
+    let verb = match merge {
+        pipbag::Merge::UpToDate(_) => "is up to date at",
+        pipbag::Merge::FastForward(_) => "moved forward to",
+        _ => "has the merge commit",
     };
-    let object = json!({ "merge": kind, "branch": branch, "commit": commit.to_string() });
-    (object, format!("Branch {branch} {verb} {commit:.12}"))
+    format!("Branch {branch} {verb} {commit:.12}")
 }
 
 /// Undo a commit's changes with a new commit
@@ -74,7 +73,6 @@ impl Revert {
             true => format!("Nothing of {target:.12} is left to undo"),
             false => format!("Reverted {target:.12} as {commit:.12}"),
         };
-        let object = json!({ "commit": commit.to_string(), "changed": commit != head });
-        Ok(out.outcome(&object, &sentence)?)
+        Ok(out.outcome(&Committed::new(head, commit), &sentence)?)
     }
 }

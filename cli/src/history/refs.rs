@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use pipbag::{CommitId, Ref, Store};
-use serde_json::json;
+use pipbag_json::history as json;
 
 use super::commits::subject;
 use crate::output::{Cell, Column, Output, examples, message, style, text};
@@ -95,8 +95,8 @@ impl Kind {
     /// Lists branches or tags with the commits that they point to.
     pub fn print(self, store: &Store, refs: &[Ref], out: &mut Output) -> Result<()> {
         if out.is_json() {
-            for Ref { name, commit, .. } in refs {
-                out.json(&json!({ "name": name, "commit": commit.to_string() }))?;
+            for listed in refs {
+                out.json(&json::Ref::from(listed))?;
             }
             return Ok(());
         }
@@ -134,7 +134,7 @@ impl Request {
                 store.find_commit(self.revision.as_deref().unwrap_or(store.branch_name()))?.id;
             (kind.create(&store, name, commit)?, "Created")
         };
-        let object = json!({ "name": name, "commit": commit.to_string(), "deleted": self.delete });
+        let object = json::Ref::edited(name, commit, self.delete);
         Ok(out.outcome(&object, &format!("{verb} {} {name} at {commit:.12}", kind.noun()))?)
     }
 }

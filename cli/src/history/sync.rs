@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use pipbag::{Error, Store, Transfer};
-use serde_json::json;
+use pipbag_json::history::{Cloned, Merged};
 
 use super::conflicts::{self, Preference};
 use super::merge;
@@ -36,8 +36,7 @@ impl Clone {
         let commits = copy.stats()?.commits;
         let sentence =
             format!("Cloned {} into {}", text::count(commits, "commit"), place.display());
-        Ok(out
-            .outcome(&json!({ "store": place.to_string_lossy(), "commits": commits }), &sentence)?)
+        Ok(out.outcome(&Cloned::new(place, commits), &sentence)?)
     }
 }
 
@@ -107,8 +106,7 @@ fn if_no_store(opened: Result<Store>, hint: &str) -> Result<Store> {
 }
 
 fn print(verb: &str, transfer: &Transfer, branch: &str, out: &mut Output) -> Result<()> {
-    let (mut object, sentence) = merge::describe(transfer.merge, branch);
-    object["commits"] = transfer.commits.into();
+    let sentence = merge::describe(transfer.merge, branch);
     let sentence = format!("{verb} {}. {sentence}", text::count(transfer.commits, "commit"));
-    Ok(out.outcome(&object, &sentence)?)
+    Ok(out.outcome(&Merged::of_transfer(transfer, branch), &sentence)?)
 }

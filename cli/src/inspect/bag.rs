@@ -4,7 +4,7 @@ use std::io::{Read, Seek, Write};
 
 use anyhow::Result;
 use pipbag::bag::{AtomRef, CellRef, LazyReader, Ref};
-use serde_json::{Value, json};
+use pipbag_json::files::{Atom, BagValue};
 
 use crate::output::{Cell, Column, Output, style, text};
 
@@ -17,11 +17,7 @@ pub fn print(file: impl Read + Seek, out: &mut Output) -> Result<()> {
     if out.is_json() {
         for index in 0..=root {
             let offset = atoms.offset(index)?;
-            let (kind, contents) = match atoms.atom(index)? {
-                AtomRef::Blob(bytes) => ("blob", text::hex(bytes).into()),
-                AtomRef::Cell(cell) => ("cell", cell.iter().map(ref_json).collect::<Value>()),
-            };
-            out.json(&json!({ "index": index, "offset": offset, kind: contents }))?;
+            out.json(&Atom::new(index, offset, atoms.atom(index)?))?;
         }
         return Ok(());
     }
@@ -50,19 +46,12 @@ pub fn print_value(mut file: impl Read, out: &mut Output) -> Result<()> {
     file.read_to_end(&mut bytes)?;
     let (schema, value) = pipbag::bag::from_slice_untyped(&bytes)?;
     if out.is_json() {
-        return Ok(out.json(&json!({ "types": schema.to_string(), "value": value.to_json() }))?);
+        return Ok(out.json(&BagValue::new(schema.to_string(), &value))?);
     }
     for definition in schema.to_string().lines() {
         writeln!(out, "{}", style::paint(style::FAINT, definition))?;
     }
     Ok(writeln!(out, "{}", text::safe(value))?)
-}
-
-fn ref_json(reference: Ref) -> Value {
-    match reference {
-        Ref::Strong(index) => json!({ "strong": index }),
-        Ref::Weak(_) | Ref::Empty => json!({ "weak": reference.target() }),
-    }
 }
 
 fn refs_text(cell: CellRef<'_>) -> String {

@@ -3,40 +3,36 @@
 use std::io::Read;
 
 use anyhow::Result;
-use pipbag::bgv::{Reader, Record, Version};
-use serde_json::json;
+use pipbag::bgv::{Graph, Reader, Record, Version};
+use pipbag_json::files::BgvGraph;
 
 use crate::output::{Cell, Column, Output, message, style};
 
-struct Summary {
+/// A graph, and where in the file it is.
+struct Found {
     version: Version,
     index: usize,
     title: String,
-    nodes: usize,
-    edges: usize,
-    blocks: usize,
+    graph: Graph,
 }
 
 pub fn print(file: impl Read, out: &mut Output) -> Result<()> {
     if out.is_json() {
-        return each_graph(file, |Summary { version, index, title, nodes, edges, blocks }| {
-            Ok(out.json(&json!({
-                "index": index, "title": title, "nodes": nodes, "edges": edges, "blocks": blocks,
-                "version": version.to_string(),
-            }))?)
+        return each_graph(file, |Found { version, index, title, graph }| {
+            Ok(out.json(&BgvGraph::new(index, &title, &graph, version))?)
         });
     }
     let numbers = ["index", "version", "nodes", "edges", "blocks"].map(Column::right);
     let mut table = out.table(numbers.into_iter().chain([Column::left("title")]));
-    each_graph(file, |Summary { version, index, title, nodes, edges, blocks }| {
+    each_graph(file, |Found { version, index, title, graph }| {
         let start = [Cell::styled(style::ID, index), version.into()];
-        let counts = [nodes, edges, blocks].map(Cell::from);
+        let counts = [graph.nodes.len(), graph.edges().count(), graph.blocks.len()].map(Cell::from);
         Ok(table.row(start.into_iter().chain(counts).chain([title.into()]))?)
     })?;
     Ok(table.finish()?)
 }
 
-fn each_graph(file: impl Read, mut visit: impl FnMut(Summary) -> Result<()>) -> Result<()> {
+fn each_graph(file: impl Read, mut visit: impl FnMut(Found) -> Result<()>) -> Result<()> {
     let mut version = Version::NEWEST;
     let mut groups = Vec::new();
     let mut index = 0;
@@ -47,9 +43,7 @@ fn each_graph(file: impl Read, mut visit: impl FnMut(Summary) -> Result<()>) -> 
             Record::EndGroup => _ = groups.pop(),
             Record::Graph(title, graph) => {
                 let title = format!("{}{title}", groups.concat());
-                let (nodes, blocks) = (graph.nodes.len(), graph.blocks.len());
-                let edges = graph.edges().count();
-                visit(Summary { version, index, title, nodes, edges, blocks })?;
+                visit(Found { version, index, title, graph })?;
                 index += 1;
             }
             _ => {}

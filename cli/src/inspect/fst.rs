@@ -4,7 +4,7 @@ use std::io::Read;
 
 use anyhow::Result;
 use pipbag::fst::Fst;
-use serde_json::json;
+use pipbag_json::files::FstEntry;
 
 use crate::output::{Column, Output, message, text};
 
@@ -15,7 +15,7 @@ pub fn print(mut file: impl Read, out: &mut Output) -> Result<()> {
     let mut entries = fst.stream();
     if out.is_json() {
         while let Some((key, value)) = entries.next()? {
-            out.json(&json!({ "key": text::hex(key), "value": value }))?;
+            out.json(&FstEntry::new(key, value))?;
         }
         return Ok(());
     }

@@ -4,7 +4,7 @@ use std::io::{BufRead, Write};
 
 use anyhow::Result;
 use pipbag::pippin::{Block, Change, ChangeKind, Commit, Header, LogReader, Meta, Snapshot, Sum};
-use serde_json::{Map, Value, json};
+use pipbag_json::files::pippin as json;
 
 use crate::output::style::{self, paint};
 use crate::output::{Cell, Column, Output, message, text};
@@ -15,13 +15,10 @@ pub fn print_snapshot(file: impl BufRead, out: &mut Output) -> Result<()> {
         message::warning("the elements do not give the state sum; the snapshot is stale");
     }
     print_header(&header, out)?;
-    let Snapshot { meta, parents, elements, state } = snapshot;
     if out.is_json() {
-        let elements = elements_json(elements.iter().map(|e| (e.id, &e.data[..])));
-        let mut object = state_json(state, &parents, &meta);
-        object["elements"] = elements;
-        return Ok(out.json(&object)?);
+        return Ok(out.json(&json::State::from(&snapshot))?);
     }
+    let Snapshot { meta, parents, elements, state } = snapshot;
     print_state(state, &parents, &meta, out)?;
     let columns = [Column::right("element"), Column::right("length"), Column::left("data")];
     let mut table = out.table(columns);
@@ -36,13 +33,11 @@ pub fn print_log(file: impl BufRead, out: &mut Output) -> Result<()> {
     let log = LogReader::new(file)?;
     print_header(log.header(), out)?;
     for commit in log {
-        let Commit { meta, parents, changes, state } = commit?;
         if out.is_json() {
-            let mut object = state_json(state, &parents, &meta);
-            object["changes"] = changes.iter().map(change_json).collect();
-            out.json(&object)?;
+            out.json(&json::State::from(&commit?))?;
             continue;
         }
+        let Commit { meta, parents, changes, state } = commit?;
         print_state(state, &parents, &meta, out)?;
         for Change { kind, id, data, .. } in &changes {
             let (style, line) = match kind {
@@ -58,12 +53,7 @@ pub fn print_log(file: impl BufRead, out: &mut Output) -> Result<()> {
 
 fn print_header(header: &Header, out: &mut Output) -> Result<()> {
     if out.is_json() {
-        let (name, version, fields) =
-            (header.name(), header.version().number(), fields_json(header));
-        let partition = header.partition;
-        let object =
-            json!({ "name": name, "version": version, "partition": partition, "fields": fields });
-        return Ok(out.json(&object)?);
+        return Ok(out.json(&json::Header::from(header))?);
     }
     let mut pairs = vec![("name", header.name().into()), ("version", header.version().to_string())];
     pairs.extend(header.partition.map(|id| ("partition", id.to_string())));
@@ -86,40 +76,4 @@ fn print_state(sum: Sum, parents: &[Sum], meta: &Meta, out: &mut Output) -> Resu
     pairs.extend(meta.text.clone().map(|message| ("text", message)));
     writeln!(out)?;
     Ok(out.pairs(&pairs)?)
-}
-
-pub fn state_json(sum: Sum, parents: &[Sum], meta: &Meta) -> Value {
-    json!({
-        "sum": sum.to_string(),
-        "parents": parents.iter().map(Sum::to_string).collect::<Value>(),
-        "number": meta.number,
-        "timestamp": meta.time,
-        "text": meta.text,
-        "flags": meta.flags,
-    })
-}
-
-/// Ids are text, since many JSON readers round integers above 2^53.
-pub fn elements_json<'a>(elements: impl IntoIterator<Item = (u64, &'a [u8])>) -> Value {
-    let entries = elements.into_iter().map(|(id, data)| (id.to_string(), text::hex(data).into()));
-    entries.collect::<Map<_, _>>().into()
-}
-
-pub fn fields_json(header: &Header) -> Value {
-    let fields = header.blocks.iter().filter_map(|block| match block {
-        Block::Remark(remark) => Some(json!({ "remark": remark })),
-        Block::User(data) => Some(json!({ "user": text::hex(data) })),
-        Block::Inessential(data) => Some(json!({ "inessential": text::hex(data) })),
-        _ => None,
-    });
-    fields.collect()
-}
-
-fn change_json(change: &Change) -> Value {
-    let (id, data) = (change.id.to_string(), text::hex(&change.data));
-    match change.kind {
-        ChangeKind::Insert => json!({ "change": "insert", "id": id, "data": data }),
-        ChangeKind::Replace => json!({ "change": "replace", "id": id, "data": data }),
-        ChangeKind::Delete => json!({ "change": "delete", "id": id }),
-    }
 }

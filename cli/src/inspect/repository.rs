@@ -4,17 +4,16 @@ use std::io::Write;
 use std::path::Path;
 
 use anyhow::Result;
-use pipbag::pippin::{Repository, Sum, SumRule};
-use serde_json::{Map, Value, json};
+use pipbag::pippin::{Repository, SumRule};
+use pipbag_json::files::pippin as json;
 
-use super::pippin::{elements_json, fields_json, state_json};
 use crate::output::{Cell, Column, Output, message, progress, style, text};
 
 pub fn print(folder: &Path, out: &mut Output) -> Result<()> {
     let repository = progress::during("Reading", || Repository::open(folder))?;
     repository.warnings().iter().for_each(message::warning);
     if out.is_json() {
-        return Ok(out.json(&to_json(&repository))?);
+        return Ok(out.json(&json::Repository::from(&repository))?);
     }
     let mut pairs = vec![("name", repository.name().to_owned())];
     pairs.push(("files", repository.files().len().to_string()));
@@ -46,32 +45,4 @@ pub fn print(folder: &Path, out: &mut Output) -> Result<()> {
         message::note(format_args!("the original Pippin's REPL bug left a stale sum on {states}"));
     }
     Ok(())
-}
-
-fn to_json(repository: &Repository) -> Value {
-    let states = repository.history().iter().map(|state| {
-        let mut object = state_json(state.sum, &state.parents, &state.meta);
-        object["element_count"] = state.element_count.into();
-        object
-    });
-    let tips = repository.tips();
-    let elements = tips.iter().filter_map(|&tip| {
-        repository.elements(tip).map(|elements| (tip.to_string(), elements_json(elements)))
-    });
-    let mut files: Vec<_> = repository.files().iter().collect();
-    files.sort_by_key(|file| &file.path);
-    let files = files.iter().map(|file| {
-        json!({
-            "file": file.path.file_name().map(|name| name.to_string_lossy()),
-            "version": file.header.version().number(),
-            "fields": fields_json(&file.header),
-        })
-    });
-    json!({
-        "name": repository.name(),
-        "tips": tips.iter().map(Sum::to_string).collect::<Value>(),
-        "states": states.collect::<Value>(),
-        "elements": elements.collect::<Map<_, _>>(),
-        "files": files.collect::<Value>(),
-    })
 }

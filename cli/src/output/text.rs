@@ -1,9 +1,10 @@
 //! Turns values into text that is safe on a terminal.
 
-use std::fmt::{self, Display, Write};
+use std::fmt::{self, Display};
 use std::time::SystemTime;
 
 use pipbag::value::{Time, Value};
+use pipbag_json::files::Hex;
 use unicode_width::UnicodeWidthStr;
 
 /// Whether a character could move the cursor, start an escape code or reorder the line.
@@ -49,15 +50,6 @@ pub fn size(bytes: u64) -> String {
     indicatif::DecimalBytes(bytes).to_string()
 }
 
-/// Two lower-case digits a byte.
-pub fn hex(bytes: &[u8]) -> String {
-    let mut text = String::with_capacity(2 * bytes.len());
-    for byte in bytes {
-        _ = write!(text, "{byte:02x}");
-    }
-    text
-}
-
 /// The start of some bytes, as [`bytes`] shows them.
 pub fn preview(data: &[u8]) -> String {
     bytes(data, 48)
@@ -73,7 +65,7 @@ pub fn bytes(bytes: &[u8], limit: usize) -> String {
         }
         None => {
             let len = bytes.len().min(limit / 2);
-            (format!("0x{}", hex(&bytes[..len])), len)
+            (format!("0x{}", Hex(&bytes[..len])), len)
         }
     };
     if len < bytes.len() { shown + "…" } else { shown }

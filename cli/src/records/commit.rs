@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use pipbag::Transaction;
-use serde_json::json;
+use pipbag_json::history::Committed;
 
 use crate::output::{Output, progress};
 
@@ -29,8 +29,7 @@ impl CommitArgs {
             true => "Nothing changed, so nothing was committed".to_owned(),
             false => format!("Committed {commit:.12}: {summary}"),
         };
-        let object =
-            json!({ "commit": commit.to_string(), "changed": commit != head, "records": records });
+        let object = Committed::new(head, commit).with_records(records);
         Ok(out.outcome(&object, &sentence)?)
     }
 }

@@ -5,8 +5,8 @@ use std::io::Write;
 use anyhow::Result;
 use pipbag::query::parse_key;
 use pipbag::value::Value;
+use pipbag_json::records::Record;
 
-use super::objects;
 use crate::failure::Failure;
 use crate::output::{Output, examples, text};
 use crate::session::{At, Session};
@@ -41,7 +41,7 @@ impl Get {
                 continue;
             };
             if out.is_json() {
-                out.json(&objects::of_row(&row)?)?;
+                out.json(&Record::of(&row)?)?;
                 continue;
             }
             if !std::mem::take(&mut is_first) {

@@ -2,7 +2,6 @@
 
 mod commit;
 mod get;
-mod objects;
 mod put;
 mod query;
 mod remove;

@@ -7,9 +7,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use pipbag::Transaction;
 use pipbag::schema::Schema;
+use pipbag_json::records::Record;
 
 use super::commit::CommitArgs;
-use super::objects;
 use crate::failure::Failure;
 use crate::input::{Entries, Entry};
 use crate::output::{Output, examples, message, progress, text};
@@ -79,7 +79,7 @@ impl Put {
         let mut count = 0;
         for entry in Entries::new(reader)? {
             let Entry { line, object } = entry?;
-            tx.put_untyped(&self.table, &objects::to_record(schema, &object)).map_err(|error| {
+            tx.put_untyped(&self.table, &Record::read(schema, &object)).map_err(|error| {
                 let failure = Failure::new(format!("line {line}: {error}"));
                 match error {
                     pipbag::Error::Schema(_) => {

@@ -5,7 +5,7 @@ use std::io::Write;
 use anyhow::Result;
 use pipbag::query::{Column as Index, Conditions, Cursor};
 use pipbag::{Row, Table};
-use serde_json::json;
+use pipbag_json::records::{Count, Distinct};
 
 use super::rows;
 use crate::failure::Failure;
@@ -80,7 +80,7 @@ impl Query {
         let query = conditions.to_query(table.schema())?;
         if self.count {
             let count = table.count(query)?;
-            return Ok(out.outcome(&json!({ "count": count }), &count.to_string())?);
+            return Ok(out.outcome(&Count::from(count), &count.to_string())?);
         }
         self.print_page(&table, query, out)
     }
@@ -129,7 +129,7 @@ impl Query {
         if out.is_json() {
             for entry in values {
                 let (value, count) = entry?;
-                out.json(&json!({ "value": value.to_json(), "count": count }))?;
+                out.json(&Distinct::new(&value, count))?;
             }
             return Ok(());
         }

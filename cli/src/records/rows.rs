@@ -4,8 +4,8 @@ use anyhow::Result;
 use pipbag::Row;
 use pipbag::schema::{Field, Schema, Type, TypeGraph};
 use pipbag::value::Value;
+use pipbag_json::records::Record;
 
-use super::objects;
 use crate::output::{Cell, Column, Output, style, text};
 
 /// Prints the rows, and returns how many there were.
@@ -18,7 +18,7 @@ pub fn print(
     let rows = rows.inspect(|_| count += 1);
     if out.is_json() {
         for row in rows {
-            out.json(&objects::of_row(&row?)?)?;
+            out.json(&Record::of(&row?)?)?;
         }
     } else {
         print_table(schema, rows, out)?;

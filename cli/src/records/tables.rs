@@ -5,7 +5,7 @@ use std::io::Write;
 use anyhow::Result;
 use pipbag::Table;
 use pipbag::schema::IndexDef;
-use serde_json::{Value, json};
+use pipbag_json::records as json;
 
 use crate::output::{Cell, Column, Output, examples, message, style, text};
 use crate::session::{At, Session};
@@ -25,10 +25,10 @@ impl Tables {
     pub fn run(self, session: &Session, out: &mut Output) -> Result<()> {
         let view = self.at.view(&session.open()?)?;
         match self.table.map(|name| view.table(&name)).transpose()? {
-            Some(table) if out.is_json() => Ok(out.json(&to_json(&table)?)?),
+            Some(table) if out.is_json() => Ok(out.json(&json::Table::of(&table)?)?),
             Some(table) => describe(&table, out),
             None if out.is_json() => {
-                view.tables()?.iter().try_for_each(|table| Ok(out.json(&to_json(table)?)?))
+                view.tables()?.iter().try_for_each(|table| Ok(out.json(&json::Table::of(table)?)?))
             }
             None => list(&view.tables()?, out),
         }
@@ -86,28 +86,4 @@ fn describe_index(index: &IndexDef) -> String {
     .collect::<Vec<_>>()
     .join("; ");
     if traits.is_empty() { index.name().to_owned() } else { format!("{} ({traits})", index.name()) }
-}
-
-fn to_json(table: &Table) -> Result<Value> {
-    let schema = table.schema();
-    let names = |names: &[pipbag::schema::Name]| names.iter().map(|n| &**n).collect::<Value>();
-    let fields = schema.fields().into_iter().map(|field| {
-        json!({ "name": field.name(), "type": schema.types().display(field.ty()).to_string() })
-    });
-    let indexes = schema.indexes().iter().map(|index| {
-        json!({
-            "name": index.name(),
-            "fields": names(index.fields()),
-            "unique": index.is_unique(),
-            "each": index.is_each(),
-            "case_insensitive": index.is_case_insensitive(),
-        })
-    });
-    Ok(json!({
-        "table": table.name(),
-        "records": table.len()?,
-        "key": names(schema.key_fields()),
-        "fields": fields.collect::<Value>(),
-        "indexes": indexes.collect::<Value>(),
-    }))
 }

@@ -5,7 +5,7 @@ use std::io::Write;
 use anyhow::Result;
 use pipbag::graphs::GraphInfo;
 use pipbag::graphs::analysis::{Comparison, Growth};
-use serde_json::{Value, json};
+use pipbag_json::graphs::{Compared, status};
 
 use crate::graph::rows;
 use crate::output::{Cell, Column, Output, style};
@@ -36,30 +36,10 @@ impl Report {
     }
 
     fn print_json(&self, comparison: &Comparison, out: &mut Output) -> Result<()> {
-        let row = |status, graph: &GraphInfo, [old, new]: [Option<&GraphInfo>; 2]| {
-            json!({
-                "status": status,
-                "method": graph.method(),
-                "phase": rows::moment(graph),
-                "old": old.map(rows::graph_json),
-                "new": new.map(rows::graph_json),
-            })
-        };
-        for growth in self.shown(comparison) {
-            let classes = growth.classes.iter();
-            let classes = classes.map(|c| json!({"class": c.class, "old": c.old, "new": c.new}));
-            let more = json!({"change": growth.change(), "classes": Value::from_iter(classes)});
-            let row = row(status(growth), &growth.new, [Some(&growth.old), Some(&growth.new)]);
-            out.json(&rows::joined(row, more))?;
-        }
-        comparison
-            .only_new
-            .iter()
-            .try_for_each(|new| out.json(&row("new", new, [None, Some(new)])))?;
-        Ok(comparison
-            .only_old
-            .iter()
-            .try_for_each(|old| out.json(&row("gone", old, [Some(old), None])))?)
+        let matched = self.shown(comparison).map(Compared::matched);
+        let new = comparison.only_new.iter().map(Compared::only_new);
+        let gone = comparison.only_old.iter().map(Compared::only_old);
+        Ok(matched.chain(new).chain(gone).try_for_each(|compared| out.json(&compared))?)
     }
 
     fn print_table(&self, comparison: &Comparison, out: &mut Output) -> Result<()> {
@@ -89,15 +69,6 @@ impl Report {
         }
         table.finish()?;
         Ok(writeln!(out, "{}", tally(comparison))?)
-    }
-}
-
-fn status(growth: &Growth) -> &'static str {
-    match growth.change() {
-        1.. => "grew",
-        ..0 => "shrank",
-        0 if growth.is_unchanged() => "unchanged",
-        0 => "changed",
     }
 }
 

@@ -3,10 +3,9 @@
 use std::io::Write;
 
 use anyhow::Result;
-use pipbag::graphs::analysis::{GraphDiff, Json, PropertyChange};
-use serde_json::{Value, json};
+use pipbag::graphs::analysis::GraphDiff;
+use pipbag_json::graphs::Difference;
 
-use crate::graph::rows;
 use crate::output::Output;
 use crate::output::style::{self, paint};
 
@@ -29,31 +28,5 @@ pub fn print(diff: &GraphDiff<'_>, [old, new]: [&str; 2], out: &mut Output) -> R
 }
 
 pub fn print_json(diff: &GraphDiff<'_>, out: &mut Output) -> Result<()> {
-    for (change, nodes) in [("removed", &diff.removed), ("added", &diff.added)] {
-        for node in nodes {
-            out.json(&json!({"change": change, "node": rows::node_json(node)}))?;
-        }
-    }
-    for change in &diff.changed {
-        out.json(&json!({
-            "change": "changed",
-            "node": rows::node_json(change.new),
-            "old_id": change.old.id,
-            "properties": properties_json(&change.properties),
-        }))?;
-    }
-    for (change, edges) in [("removed", &diff.removed_edges), ("added", &diff.added_edges)] {
-        for edge in edges {
-            out.json(&json!({"change": change, "edge": Json(edge)}))?;
-        }
-    }
-    Ok(())
-}
-
-pub fn properties_json(changes: &[PropertyChange]) -> Value {
-    let object = |change: &PropertyChange| {
-        let [old, new] = [&change.old, &change.new].map(|value| value.as_ref().map(Json));
-        json!({"name": &*change.name, "old": old, "new": new})
-    };
-    changes.iter().map(object).collect()
+    Ok(Difference::all(diff).try_for_each(|difference| out.json(&difference))?)
 }

@@ -4,27 +4,17 @@ use std::io::Write;
 
 use anyhow::Result;
 use pipbag::graphs::analysis::{NodeEvent, NodeEventKind, PhaseChange, label};
-use serde_json::json;
+use pipbag_json::graphs::{self as json, moment};
 
-use super::graphs::properties_json;
 use crate::graph::rows;
 use crate::output::style::{ADDED, CHANGED, FAINT, HEADING, REMOVED, paint};
 use crate::output::{Cell, Column, Output, text};
 
 pub fn print_phases(changes: &[PhaseChange], total: u64, out: &mut Output) -> Result<()> {
     if out.is_json() {
-        for PhaseChange { old, new, counts, .. } in changes {
-            let more = json!({
-                "since": old.index(),
-                "added": counts.added,
-                "removed": counts.removed,
-                "changed": counts.changed,
-                "added_edges": counts.added_edges,
-                "removed_edges": counts.removed_edges,
-            });
-            out.json(&rows::joined(rows::graph_json(new), more))?;
-        }
-        return Ok(());
+        return changes
+            .iter()
+            .try_for_each(|change| Ok(out.json(&json::PhaseChange::from(change))?));
     }
     let is_same_method = |a: &PhaseChange, b: &PhaseChange| a.new.method() == b.new.method();
     for changes in changes.chunk_by(is_same_method) {
@@ -37,7 +27,7 @@ pub fn print_phases(changes: &[PhaseChange], total: u64, out: &mut Output) -> Re
                 new.nodes().into(),
                 signed(&[('+', counts.added), ('-', counts.removed), ('~', counts.changed)]),
                 signed(&[('+', counts.added_edges), ('-', counts.removed_edges)]),
-                rows::moment(new).into(),
+                moment(new).into(),
             ])?;
         }
         table.finish()?;
@@ -54,19 +44,7 @@ fn signed(counts: &[(char, usize)]) -> Cell {
 
 pub fn print_events(events: &[NodeEvent], out: &mut Output) -> Result<()> {
     if out.is_json() {
-        for NodeEvent { graph, node, kind, .. } in events {
-            let detail = match kind {
-                NodeEventKind::Renumbered(old) => json!({"old_id": old}),
-                NodeEventKind::Changed(changes) => json!({"properties": properties_json(changes)}),
-                NodeEventKind::Vanished(by) => {
-                    json!({"replaced_by": by.as_ref().map(rows::node_json)})
-                }
-                _ => json!({}),
-            };
-            let event = json!({"event": kind.name(), "node": rows::node_json(node)});
-            out.json(&rows::joined(rows::graph_json(graph), rows::joined(event, detail)))?;
-        }
-        return Ok(());
+        return events.iter().try_for_each(|event| Ok(out.json(&json::NodeEvent::from(event))?));
     }
     let mut table = out.table(["graph", "phase", "event", ""].map(Column::left));
     for NodeEvent { graph, node, kind, .. } in events {
@@ -82,7 +60,7 @@ pub fn print_events(events: &[NodeEvent], out: &mut Output) -> Result<()> {
         };
         for detail in details {
             let event = Cell::styled(style, kind.name());
-            table.row([rows::address(graph), rows::moment(graph).into(), event, detail.into()])?;
+            table.row([rows::address(graph), moment(graph).into(), event, detail.into()])?;
         }
     }
     Ok(table.finish()?)

@@ -7,9 +7,9 @@ use anyhow::Result;
 use clap::ValueEnum;
 use pipbag::graphs::Archive;
 use pipbag::graphs::analysis::{self, Address, Matching, series};
+use pipbag_json::graphs::moment;
 
 use super::drawing::Drawing;
-use super::rows;
 use crate::failure::Failure;
 use crate::output::{Output, examples, progress};
 use crate::session::{At, Session};
@@ -109,7 +109,7 @@ impl Diff {
                 .hint("leave out the id, and draw its neighbourhood with --around ID -o FILE"))?;
         }
         let [old, new] = sides.map(|(archive, address)| -> Result<_> {
-            let name = format!("{address} ({})", rows::moment(&address.info(archive)?));
+            let name = format!("{address} ({})", moment(&address.info(archive)?));
             Ok((name, address.load(archive)?))
         });
         let ((old_name, old), (new_name, new)) = (old?, new?);

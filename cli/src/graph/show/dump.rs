@@ -3,12 +3,10 @@
 use std::collections::BTreeMap;
 
 use anyhow::Result;
-use pipbag::graphs::analysis::Json;
 use pipbag::graphs::{Archive, Dump};
-use serde_json::json;
+use pipbag_json::graphs::{DumpDetails, Group};
 
 use super::{by_name, section};
-use crate::graph::rows;
 use crate::output::{Output, text};
 
 /// The indexes of the first and last graph within each group.
@@ -28,18 +26,12 @@ pub fn print(
             .transpose()
     };
     if out.is_json() {
-        let mut described = Vec::new();
-        for group in &groups {
-            described.push(json!({
-                "number": group.number,
-                "parent": group.parent,
-                "label": group.label,
-                "graphs": spans.get(&group.number),
-                "properties": properties(group.number)?.as_ref().map(Json),
-            }));
-        }
-        let more = json!({"properties": Json(&document), "groups": described});
-        return Ok(out.json(&rows::joined(rows::dump_json(dump), more))?);
+        let loaded = groups.iter().map(|group| properties(group.number));
+        let loaded = loaded.collect::<Result<Vec<_>, _>>()?;
+        let groups = groups.iter().zip(&loaded).map(|(group, properties)| {
+            Group::new(group, spans.get(&group.number).copied(), properties.as_ref())
+        });
+        return Ok(out.json(&DumpDetails::new(dump, &document, groups.collect()))?);
     }
 
     let mut facts = vec![

@@ -3,11 +3,10 @@
 use anyhow::Result;
 use pipbag::bgv::Graph;
 use pipbag::graphs::GraphInfo;
-use pipbag::graphs::analysis::{Address, Json, Summary, label};
-use serde_json::{Value, json};
+use pipbag::graphs::analysis::{Address, Summary, label};
+use pipbag_json::graphs::{GraphDetails, Node};
 
 use super::{by_name, nested, section};
-use crate::graph::rows;
 use crate::output::Output;
 
 pub fn print(
@@ -17,24 +16,14 @@ pub fn print(
     with_nodes: bool,
     out: &mut Output,
 ) -> Result<()> {
-    let summary = Summary::of(graph);
-    let nested = summary.nested.iter().map(|inner| nested(address, inner));
     let nodes = if with_nodes { &graph.nodes[..] } else { &[] };
     if out.is_json() {
-        let more = json!({
-            "address": address.to_string(),
-            "nodes": summary.nodes,
-            "edges": summary.edges,
-            "blocks": summary.blocks,
-            "features": Value::from_iter(summary.features.named()),
-            "classes": Value::from_iter(summary.classes.iter().copied()),
-            "nested": Value::from_iter(nested.map(|(address, _)| address)),
-            "properties": Json(&graph.properties),
-        });
-        out.json(&rows::joined(rows::graph_json(info), more))?;
-        return nodes.iter().try_for_each(|node| Ok(out.json(&rows::node_json(node))?));
+        out.json(&GraphDetails::new(address, info, graph))?;
+        return nodes.iter().try_for_each(|node| Ok(out.json(&Node::from(node))?));
     }
 
+    let summary = Summary::of(graph);
+    let nested = summary.nested.iter().map(|inner| nested(address, inner));
     let sizes = [("nodes", summary.nodes), ("edges", summary.edges), ("blocks", summary.blocks)];
     let counts = sizes.into_iter().chain(summary.features.named());
     let title = if address.nested.is_empty() { "title" } else { "within" };

@@ -3,11 +3,10 @@
 use anyhow::Result;
 use pipbag::bgv::Position;
 use pipbag::graphs::GraphInfo;
-use pipbag::graphs::analysis::{Address, Json, Link, NodeDetails, label};
-use serde_json::{Value, json};
+use pipbag::graphs::analysis::{Address, Link, NodeDetails, label};
+use pipbag_json::graphs as json;
 
 use super::{by_name, nested, section};
-use crate::graph::rows;
 use crate::output::Output;
 
 pub fn print(
@@ -16,21 +15,8 @@ pub fn print(
     node: &NodeDetails<'_>,
     out: &mut Output,
 ) -> Result<()> {
-    let nested = node.nested.iter().map(|inner| nested(address, inner));
     if out.is_json() {
-        let place =
-            json!({"dump": info.dump(), "index": info.index(), "address": address.to_string()});
-        let more = json!({
-            "block": node.block,
-            "properties": Json(&node.node.properties),
-            "inputs": links_json(&node.inputs),
-            "users": links_json(&node.users),
-            "predecessors": links_json(&node.predecessors),
-            "successors": links_json(&node.successors),
-            "source": node.source.iter().copied().map(Json).collect::<Vec<_>>(),
-            "nested": Value::from_iter(nested.map(|(address, _)| address)),
-        });
-        return Ok(out.json(&rows::joined(rows::joined(place, rows::node_json(node.node)), more))?);
+        return Ok(out.json(&json::NodeDetails::new(address, info, node))?);
     }
 
     let mut facts = vec![
@@ -51,25 +37,13 @@ pub fn print(
     }
     section(out, "Properties", by_name(&node.node.properties))?;
     section(out, "Source", node.source.iter().copied().map(frame))?;
+    let nested = node.nested.iter().map(|inner| nested(address, inner));
     Ok(section(out, "Nested graphs", nested)?)
 }
 
 fn link(link: &Link<'_>) -> (String, String) {
     let name = link.node.map_or_else(|| "(not in the graph)".to_owned(), label);
     (link.slot.to_string(), format!("{} {name}", link.id))
-}
-
-fn links_json(links: &[Link<'_>]) -> Value {
-    let object = |link: &Link<'_>| {
-        json!({
-            "port": &*link.slot.port.name,
-            "index": link.slot.index,
-            "type": link.slot.input_type(),
-            "id": link.id,
-            "label": link.node.map(label),
-        })
-    };
-    links.iter().map(object).collect()
 }
 
 fn frame(position: &Position) -> (String, String) {
