@@ -9,6 +9,8 @@ mod history;
 mod input;
 mod inspect;
 mod output;
+#[cfg(test)]
+mod promise;
 mod records;
 mod session;
 mod upkeep;
