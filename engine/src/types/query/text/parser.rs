@@ -125,3 +125,36 @@ fn range(text: &str) -> Result<Test, TextError> {
     };
     Ok(Test::Range(if start.is_empty() { Unbounded } else { Included(start.to_owned()) }, end))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn parsed(text: &str) -> Result<String, TextError> {
+        parse(&text.split(' ').collect::<Vec<_>>()).map(|condition| format!("{condition:?}"))
+    }
+
+    #[test]
+    fn not_binds_tightest_and_or_loosest() {
+        let bare = parsed("not a=1 b=2 OR c=3").unwrap();
+        assert_eq!(bare, parsed("( ( not a=1 ) and b=2 ) or c=3").unwrap());
+        assert_ne!(bare, parsed("not a=1 ( b=2 or c=3 )").unwrap());
+    }
+
+    #[test]
+    fn each_mistake_has_its_own_error() {
+        let not_a_condition = |word: &'static str| (word, TextError::NotACondition(word.into()));
+        for (text, error) in [
+            ("a=1 )", TextError::Unopened),
+            ("( a=1", TextError::Unclosed),
+            ("a=1 or", TextError::Unfinished),
+            (&"( not ".repeat(10_000), TextError::TooDeep),
+            ("a:range=1", TextError::NotARange("1".into())),
+            not_a_condition("=1"),
+            not_a_condition("a!é"),
+            not_a_condition("a:fuzzy256=b"),
+        ] {
+            assert_eq!(parsed(text), Err(error));
+        }
+    }
+}
