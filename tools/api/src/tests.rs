@@ -50,7 +50,7 @@ fn breaking_edits_are_named() {
         ("pub fn open", "fn open", "open: fn(&str)"),
         ("pub fn open", "#[doc(hidden)] pub fn open", "open: fn(&str)"),
         ("path: &str", "path: String", "open: fn(&str)"),
-        ("Option<Store>", "Option<Point>", "open: fn(&str)"),
+        ("Option<Store>", "Option<u8>", "open: fn(&str)"),
         ("const fn", "fn", "limit: is const"),
         ("T: Clone", "T: Clone + Send", "put: fn<T>"),
         ("&self, record", "&mut self, record", "put: fn<T>"),
