@@ -2,6 +2,8 @@
 
 use std::io::{self, ErrorKind, Write};
 use std::path::PathBuf;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
@@ -17,15 +19,17 @@ pub(crate) struct Guarded {
     guard: Arc<Guard>,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 struct Guard {
     read_only: bool,
     failure: OnceLock<String>,
+    /// Whether the backend has turned out to have no lock.
+    has_rivals: AtomicBool,
 }
 
 impl Guarded {
     pub(crate) fn new(inner: Arc<dyn Backend>, read_only: bool) -> Self {
-        Self { inner, guard: Arc::new(Guard { read_only, failure: OnceLock::new() }) }
+        Self { inner, guard: Arc::new(Guard { read_only, ..Guard::default() }) }
     }
 
     /// The first write, sync or truncation that failed other than by losing a race.
@@ -89,7 +93,9 @@ impl Backend for Guarded {
 
     fn lock(&self, timeout: Duration) -> io::Result<Option<Lock>> {
         self.guard.check_sound()?;
-        self.inner.lock(timeout)
+        self.inner
+            .lock(timeout)
+            .inspect(|lock| self.guard.has_rivals.store(lock.is_none(), Relaxed))
     }
 
     fn is_remote(&self) -> bool {
@@ -132,6 +138,10 @@ impl File for GuardedFile {
     /// Passes even after a failure, so that the failed append can be taken back.
     fn truncate(&self, size: u64) -> io::Result<()> {
         self.guard.check_writable()?;
+        if self.guard.has_rivals.load(Relaxed) {
+            // A failed append has left nothing, so what follows `size` is a rival's.
+            return Err(ErrorKind::Unsupported.into());
+        }
         self.guard.watch("truncate", &self.name, self.inner.truncate(size))
     }
 }

@@ -15,6 +15,7 @@ use super::{Append, Backend, File, Lock, errors};
 /// Keeps files in memory until the last clone is dropped.
 ///
 /// Clones share the files and the lock, so a store can be closed and opened again on a clone.
+/// Appends are atomic, so a wrapper that leaves out the lock behaves like an object store.
 #[derive(Clone, Debug, Default)]
 pub struct MemoryBackend {
     files: Arc<Mutex<BTreeMap<String, MemoryFile>>>,
@@ -71,6 +72,18 @@ struct Contents {
     removed: bool,
 }
 
+impl Contents {
+    fn check_end(&self, expected_size: u64) -> io::Result<()> {
+        if self.removed {
+            return Err(errors::removed(&self.name));
+        }
+        if self.bytes.len() as u64 != expected_size {
+            return Err(errors::end_moved(&self.name, expected_size));
+        }
+        Ok(())
+    }
+}
+
 impl fmt::Debug for MemoryFile {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let contents = self.0.read();
@@ -97,14 +110,8 @@ impl File for MemoryFile {
     }
 
     fn append(&self, expected_size: u64) -> io::Result<Box<dyn Append>> {
-        let contents = self.0.read();
-        if contents.removed {
-            return Err(errors::removed(&contents.name));
-        }
-        if contents.bytes.len() as u64 != expected_size {
-            return Err(errors::end_moved(&contents.name, expected_size));
-        }
-        Ok(Box::new(Tail(self.clone())))
+        self.0.read().check_end(expected_size)?;
+        Ok(Box::new(Tail { file: self.clone(), expected_size, bytes: Vec::new() }))
     }
 
     fn sync(&self) -> io::Result<()> {
@@ -121,11 +128,15 @@ impl File for MemoryFile {
     }
 }
 
-struct Tail(MemoryFile);
+struct Tail {
+    file: MemoryFile,
+    expected_size: u64,
+    bytes: Vec<u8>,
+}
 
 impl Write for Tail {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        extend(&mut self.0.0.write().bytes, bytes)
+        extend(&mut self.bytes, bytes)
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -135,7 +146,9 @@ impl Write for Tail {
 
 impl Append for Tail {
     fn finish(self: Box<Self>) -> io::Result<()> {
-        Ok(())
+        let mut contents = self.file.0.write();
+        contents.check_end(self.expected_size)?;
+        extend(&mut contents.bytes, &self.bytes).map(drop)
     }
 }
 

@@ -25,37 +25,53 @@ fn the_simulated_disk_conforms() {
     check_backend(|place| Ok(disk.backend(place))).unwrap();
 }
 
-/// Replaces files that exist, and has neither a lock nor atomic appends.
-#[derive(Clone, Debug, Default)]
-struct Careless(MemoryBackend);
+/// Leaves out the lock. If it is careless, it also replaces files that exist.
+#[derive(Debug)]
+struct Unlocked {
+    inner: Arc<dyn Backend>,
+    is_careless: bool,
+}
 
-impl Backend for Careless {
+impl Backend for Unlocked {
     fn location(&self) -> String {
-        self.0.location()
+        self.inner.location()
     }
 
     fn list(&self) -> io::Result<Vec<String>> {
-        self.0.list()
+        self.inner.list()
     }
 
     fn open(&self, name: &str) -> io::Result<Arc<dyn File>> {
-        self.0.open(name)
+        self.inner.open(name)
     }
 
     fn create(&self, name: &str) -> io::Result<Box<dyn Append>> {
-        self.0.remove(name)?;
-        self.0.create(name)
+        if self.is_careless {
+            self.inner.remove(name)?;
+        }
+        self.inner.create(name)
     }
 
     fn remove(&self, name: &str) -> io::Result<()> {
-        self.0.remove(name)
+        self.inner.remove(name)
     }
 }
 
 #[test]
+fn the_memory_backend_conforms_without_its_lock() {
+    let mut places = HashMap::<String, MemoryBackend>::new();
+    check_backend(|place| {
+        let inner = Arc::new(places.entry(place.into()).or_default().clone());
+        Ok(Arc::new(Unlocked { inner, is_careless: false }))
+    })
+    .unwrap();
+}
+
+#[test]
 fn a_careless_backend_is_told_each_rule_that_it_breaks() {
-    let mut places = HashMap::<String, Careless>::new();
-    let connect = |place: &str| Ok(Arc::new(places.entry(place.into()).or_default().clone()) as _);
+    let disk = SimulatedDisk::new(0);
+    let connect =
+        |place: &str| Ok(Arc::new(Unlocked { inner: disk.backend(place), is_careless: true }) as _);
     let report = check_backend(connect).unwrap_err().to_string();
     assert!(
         report.contains("a_taken_name_is_refused: creating a file twice must fail"),
