@@ -32,13 +32,6 @@ pub const TOLERATED: &[(&str, &str)] = &[
     // The id of a schema or an index is a hash of its serial form.
     ("types/schema/index.rs", "types/schema/serial.rs"),
     ("types/schema/table.rs", "types/schema/serial.rs"),
-    // Small helpers that lie in a file above one of their users.
-    ("types/codec/bag.rs", "types/codec/impls/path.rs"),
-    ("types/codec/encoder.rs", "types/codec/support.rs"),
-    ("types/codec/keys/traits.rs", "types/codec/support.rs"),
-    ("types/schema/error.rs", "types/schema/display.rs"),
-    ("types/schema/graph.rs", "types/schema/matching.rs"),
-    ("types/value/tree/mod.rs", "types/value/mod.rs"),
 ];
 
 /// For each file, the files that it imports, each with one of the items that it takes from there.

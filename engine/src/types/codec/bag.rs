@@ -1,7 +1,5 @@
 //! The trait of storable types.
 
-use std::path::{Path, PathBuf};
-
 use super::{Decoder, Encoder};
 use crate::types::schema::wire::Order;
 use crate::types::schema::{Result, TypeBuilder, TypeRef};
@@ -154,14 +152,6 @@ impl Contents for str {
     #[inline]
     fn encode_contents(&self, out: &mut Encoder) -> Result<()> {
         self.as_bytes().encode_contents(out)
-    }
-}
-
-impl Contents for Path {
-    type Owned = PathBuf;
-
-    fn encode_contents(&self, out: &mut Encoder) -> Result<()> {
-        super::impls::path::encode(self, out)
     }
 }
 

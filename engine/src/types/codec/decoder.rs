@@ -2,7 +2,7 @@
 
 use super::bag::{Bag, is_byte};
 use super::objects::{self, Pointers};
-use super::support::in_item;
+use super::position::in_item;
 use crate::types::schema::{ErrorKind, MAX_DEPTH, Result, wire};
 
 /// Reads a value from the whole of `bytes`, which must have been written under the same schema.

@@ -66,7 +66,7 @@ impl Encoder {
         items: impl IntoIterator<Item = &'a T>,
     ) -> Result<()> {
         for (position, item) in items.into_iter().enumerate() {
-            item.encode_to(self).map_err(|error| super::support::in_item(error, position))?;
+            item.encode_to(self).map_err(|error| super::position::in_item(error, position))?;
         }
         Ok(())
     }

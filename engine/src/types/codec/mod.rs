@@ -22,6 +22,7 @@ mod id;
 mod impls;
 mod keys;
 mod objects;
+mod position;
 mod record;
 mod sorted;
 pub(crate) mod standalone;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::support::in_item;
+use super::position::in_item;
 use super::{Bag, Encoder};
 use crate::types::schema::{Error, Result};
 

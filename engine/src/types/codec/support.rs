@@ -7,16 +7,12 @@ use std::sync::OnceLock;
 use parking_lot::RwLock;
 
 pub use super::bag::Shape;
+pub use super::keys::SOME;
 use super::{AsKey, Bag, Codec, Key, TextKey, encode};
 use crate::types::schema::Variant;
 use crate::types::schema::{
     Error, Field, Result, Schema, SchemaBuilder, Type, TypeBuilder, TypeRef,
 };
-
-#[cold]
-pub(super) fn in_item(error: Error, position: usize) -> Error {
-    error.in_field(format_args!("[{position}]"))
-}
 
 /// Describes `T` once, even if it contains itself.
 pub fn define<T>(
@@ -67,9 +63,6 @@ pub fn in_field<T>(name: &str, result: Result<T>) -> Result<T> {
 pub fn write_key<K: Key>(value: &K, out: &mut Vec<u8>, last: bool) {
     value.write_part(out, last);
 }
-
-/// The key bytes that every `Some` starts with.
-pub const SOME: &[u8] = &[1];
 
 /// Writes the key bytes of a field that has a codec. A value that the codec refuses has none; it
 /// cannot be stored either.

@@ -1,23 +1,12 @@
 //! Types as Rust-like text.
 
-use std::fmt::{self, Display, Formatter, Write};
+use std::fmt::{self, Display, Formatter};
 
+use super::printable::Printable;
 use super::{Field, IntType, Schema, TimeKind, Type, TypeGraph, TypeRef};
 
 /// The most types spelled out in one expression, which would be endless for a list of itself.
 const MAX_TERMS: usize = 64;
-
-/// Text whose control characters are escaped, so that it is safe on a terminal.
-pub(crate) struct Printable<'a>(pub &'a str);
-
-impl Display for Printable<'_> {
-    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        self.0.chars().try_for_each(|c| match c.is_control() {
-            true => c.escape_default().fmt(f),
-            false => f.write_char(c),
-        })
-    }
-}
 
 /// Writes items with commas between them.
 pub(crate) fn comma_separated<T>(

@@ -182,7 +182,7 @@ impl From<ErrorKind> for Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        use super::display::Printable;
+        use super::printable::Printable;
         match (self.table().map(Printable), self.field().map(Printable)) {
             (Some(table), Some(field)) => write!(f, "table `{table}`, field `{field}`: ")?,
             (Some(table), None) => write!(f, "table `{table}`: ")?,

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::ops::Index;
 
-use super::matching::Member;
+use super::member::Member;
 use super::{Error, Field, IntType, MAX_MEMBERS, MAX_TYPES, Result, Type, TypeRef};
 
 /// A record's type and all the types it is made of. Index it with a [`TypeRef`] from the same

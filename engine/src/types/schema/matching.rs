@@ -1,47 +1,10 @@
 //! Finds what corresponds between two versions of a type.
 
 use std::collections::{HashMap, HashSet};
-use std::iter::{once, zip};
+use std::iter::zip;
 
-use super::{Field, Name, Type, TypeGraph, TypeRef, Variant};
-
-/// A field or a variant.
-pub(crate) trait Member {
-    fn current_name(&self) -> &Name;
-    fn aliases(&self) -> &[Name];
-
-    fn names(&self) -> impl Iterator<Item = &Name> {
-        once(self.current_name()).chain(self.aliases())
-    }
-
-    fn answers_to(&self, name: &str) -> bool {
-        self.names().any(|own| **own == *name)
-    }
-
-    fn shares_a_name(&self, other: &Self) -> bool {
-        other.names().any(|name| self.answers_to(name))
-    }
-}
-
-impl Member for Field {
-    fn current_name(&self) -> &Name {
-        &self.name
-    }
-
-    fn aliases(&self) -> &[Name] {
-        &self.aliases
-    }
-}
-
-impl Member for Variant {
-    fn current_name(&self) -> &Name {
-        &self.name
-    }
-
-    fn aliases(&self) -> &[Name] {
-        &self.aliases
-    }
-}
+use super::member::Member;
+use super::{Field, Name, Type, TypeGraph, TypeRef};
 
 /// For each of `ours`, the position of its counterpart in `theirs`. Equal names pair up first,
 /// then aliases on either side.

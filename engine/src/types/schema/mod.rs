@@ -30,6 +30,8 @@ mod index;
 #[doc(hidden)]
 pub mod key;
 pub(crate) mod matching;
+pub(crate) mod member;
+pub(crate) mod printable;
 pub(crate) mod projection;
 mod serial;
 mod table;

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::layout::{Depth, Layout, is_scalar};
 use super::tree::{Node, Object, Tree};
 use super::{Value, scalar};
-use crate::types::schema::matching::Member;
+use crate::types::schema::member::Member;
 use crate::types::schema::{Error, ErrorKind, Field, Result, Type, TypeGraph, TypeRef};
 
 pub(super) fn coerce(types: &TypeGraph, ty: TypeRef, value: &Value) -> Result<Tree> {

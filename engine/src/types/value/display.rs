@@ -3,7 +3,8 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::{Value, text};
-use crate::types::schema::display::{Printable, comma_separated};
+use crate::types::schema::display::comma_separated;
+use crate::types::schema::printable::Printable;
 
 impl Display for Value {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {

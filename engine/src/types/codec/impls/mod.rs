@@ -6,7 +6,7 @@ mod collections;
 #[cfg(feature = "jiff")]
 mod jiff;
 mod net;
-pub(super) mod path;
+mod path;
 mod scalars;
 #[cfg(feature = "serde")]
 pub(super) mod serde;

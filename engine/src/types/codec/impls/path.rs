@@ -10,11 +10,19 @@ fn not_unicode() -> Error {
     Error::invalid("on this system, a path must be valid Unicode")
 }
 
-pub(in crate::types::codec) fn encode(path: &Path, out: &mut Encoder) -> Result<()> {
+fn encode(path: &Path, out: &mut Encoder) -> Result<()> {
     if !cfg!(unix) && path.to_str().is_none() {
         return Err(not_unicode());
     }
     path_bytes(path).encode_to(out)
+}
+
+impl Contents for Path {
+    type Owned = PathBuf;
+
+    fn encode_contents(&self, out: &mut Encoder) -> Result<()> {
+        encode(self, out)
+    }
 }
 
 fn from_bytes(bytes: Vec<u8>) -> Result<PathBuf> {

@@ -9,4 +9,4 @@ mod tuples;
 pub use range::{ByteRange, KeyPrefix, KeyRange};
 pub use text::TextKey;
 pub(super) use traits::bare_for_option;
-pub use traits::{AsKey, Key, decode_key};
+pub use traits::{AsKey, Key, SOME, decode_key};

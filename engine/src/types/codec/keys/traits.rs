@@ -3,6 +3,9 @@
 use crate::types::codec::Bag;
 use crate::types::schema::{Result, key};
 
+/// The key bytes that every `Some` starts with.
+pub const SOME: &[u8] = &[1];
+
 /// A type that can be a key or be indexed.
 ///
 /// Keys sort as a derived `Ord` would sort them, and floats as [`f64::total_cmp`] does.

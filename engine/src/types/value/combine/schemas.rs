@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::union::{OneSided, union};
-use crate::types::schema::matching::Member;
+use crate::types::schema::member::Member;
 use crate::types::schema::{Error, IndexDef, Name, Result, Schema, TypeGraph};
 use crate::types::value::Conversion;
 

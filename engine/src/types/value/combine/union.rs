@@ -4,7 +4,8 @@ use std::collections::HashSet;
 use std::iter::zip;
 
 use super::defaults::{self, Stale};
-use crate::types::schema::matching::{Member, counterparts, same_constructor};
+use crate::types::schema::matching::{counterparts, same_constructor};
+use crate::types::schema::member::Member;
 use crate::types::schema::{
     ErrorKind, Field, IntType, Name, Result, Type, TypeGraph, TypeRef, Variant,
 };

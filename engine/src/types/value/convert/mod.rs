@@ -8,7 +8,8 @@ use std::iter::zip;
 pub(super) use plan::{Plan, Typed};
 
 use super::append;
-use crate::types::schema::matching::{Member, same_key_bytes};
+use crate::types::schema::matching::same_key_bytes;
+use crate::types::schema::member::Member;
 use crate::types::schema::{Error, ErrorKind, Name, Result, Schema, TypeGraph};
 
 /// Rewrites records from one version of a schema to another.

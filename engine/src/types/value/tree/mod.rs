@@ -7,8 +7,8 @@ mod links;
 mod read;
 mod write;
 
-use super::{Stored, Value};
-use crate::types::schema::{Result, TypeGraph, TypeRef};
+use super::Value;
+use crate::types::schema::{Result, Schema, TypeGraph, TypeRef};
 
 /// A value of a known type.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -40,7 +40,7 @@ pub(super) struct Tree {
 }
 
 impl Tree {
-    pub fn of_record((schema, record): Stored<'_>) -> Result<Self> {
+    pub fn of_record((schema, record): (&Schema, &[u8])) -> Result<Self> {
         Self::read(schema.types(), TypeGraph::ROOT, record).map_err(|e| e.in_table(schema.table()))
     }
 
