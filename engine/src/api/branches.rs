@@ -18,7 +18,8 @@ pub struct Ref {
 }
 
 /// Branches and tags share their names, which take up to 255 bytes and hold no spaces, control
-/// codes or `~ ^ @ :`. Making one copies nothing.
+/// codes or `~ ^ @ :`. A name that would be [read as a commit's id](Revision) is refused. Making
+/// one copies nothing.
 impl Store {
     /// The branch that this handle reads and writes.
     pub fn branch_name(&self) -> &str {
@@ -44,7 +45,7 @@ impl Store {
     ///
     /// [`Error::NameTaken`], or [`Error::InvalidText`] for a name that is not allowed.
     pub fn create_branch(&self, name: &str) -> Result<Self> {
-        self.create_branch_at(name, self.branch_name())
+        self.create_branch_at(name, "HEAD")
     }
 
     /// Starts a branch at any revision, and returns a handle on it.
@@ -100,6 +101,11 @@ impl Store {
                 return Err(Error::NameTaken { name: name.into() });
             }
             let target = self.resolve(&writer.ledger, revision)?.id;
+            Revision::check_is_no_id(
+                &writer.ledger,
+                name,
+                (kind == RefKind::Tag).then_some(target),
+            )?;
             writer.move_ref(kind, name, Some(target)).map(|()| CommitId(target))
         })
     }
@@ -109,5 +115,22 @@ impl Store {
             let target = writer.ledger.refs()?.require(kind, name)?;
             writer.move_ref(kind, name, None).map(|()| CommitId(target))
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Error, RefKind, Store};
+
+    /// The first release made such names, which no public call does now.
+    #[test]
+    fn a_stored_name_that_is_a_whole_id_does_not_stand_in_for_it() {
+        let store = Store::memory().unwrap();
+        let root = store.read().unwrap().commit_id();
+        let other = "f".repeat(64);
+        store.writer().unwrap().move_ref(RefKind::Tag, &other, Some(root.0)).unwrap();
+        assert!(matches!(store.at(&other), Err(Error::UnknownRevision { .. })));
+        assert_eq!(store.at(format!("tag:{other}")).unwrap().commit_id(), root);
+        assert_eq!(store.delete_tag(&other).unwrap(), root);
     }
 }

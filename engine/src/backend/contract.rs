@@ -58,6 +58,14 @@ pub trait File: Debug + Send + Sync + 'static {
     /// On a remote backend this fails with [`io::ErrorKind::NotFound`] once the file is removed.
     fn size(&self) -> io::Result<u64>;
 
+    /// Like [`size`](Self::size), but `None` if the file's name now leads elsewhere or nowhere.
+    ///
+    /// A store then opens its files again. The default suits backends whose files nothing but a
+    /// store replaces.
+    fn current_size(&self) -> io::Result<Option<u64>> {
+        self.size().map(Some)
+    }
+
     /// Fills `buffer` from `offset`, or fails with [`io::ErrorKind::UnexpectedEof`].
     fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<()>;
 

@@ -30,7 +30,7 @@ pub(super) fn end_moved(name: &str, expected: u64) -> io::Error {
 }
 
 pub(super) fn removed(name: &str) -> io::Error {
-    io::Error::new(ErrorKind::AlreadyExists, format!("another writer has removed {name}"))
+    io::Error::new(ErrorKind::AlreadyExists, format!("{name} has been removed or replaced"))
 }
 
 pub(super) fn past_end(name: &str, offset: u64, len: usize) -> io::Error {

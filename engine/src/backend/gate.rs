@@ -6,6 +6,8 @@ use std::time::{Duration, Instant};
 
 use parking_lot::{Condvar, Mutex};
 
+use super::Process;
+
 /// When to give up waiting.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Deadline(Option<Instant>);
@@ -32,12 +34,18 @@ struct Queue {
     /// The holder, then those who wait.
     tickets: VecDeque<u64>,
     issued: u64,
+    process: Process,
 }
 
 impl Gate {
     /// Waits for everyone who came earlier, or returns `None` at the deadline.
     pub(crate) fn enter(self: &Arc<Self>, deadline: Deadline) -> Option<Pass> {
         let mut queue = self.queue.lock();
+        if !queue.process.is_current() {
+            // Those who hold these tickets are in the parent process.
+            queue.tickets.clear();
+            queue.process = Process::current();
+        }
         queue.issued += 1;
         let ticket = queue.issued;
         queue.tickets.push_back(ticket);
@@ -51,17 +59,20 @@ impl Gate {
                 None => self.advanced.wait(&mut queue),
             }
         }
-        Some(Pass(Arc::clone(self)))
+        Some(Pass { gate: Arc::clone(self), ticket })
     }
 }
 
 /// Lets the next thread through when dropped.
 #[derive(Debug)]
-pub(crate) struct Pass(Arc<Gate>);
+pub(crate) struct Pass {
+    gate: Arc<Gate>,
+    ticket: u64,
+}
 
 impl Drop for Pass {
     fn drop(&mut self) {
-        self.0.queue.lock().tickets.pop_front();
-        self.0.advanced.notify_all();
+        self.gate.queue.lock().tickets.pop_front_if(|holder| *holder == self.ticket);
+        self.gate.advanced.notify_all();
     }
 }

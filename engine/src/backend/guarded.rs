@@ -60,9 +60,13 @@ impl Guard {
     fn watch<T>(&self, action: &str, name: &str, result: io::Result<T>) -> io::Result<T> {
         result.inspect_err(|error| {
             if !errors::is_lost_race(error) {
-                self.failure.get_or_init(|| format!("cannot {action} {name}: {error}"));
+                self.fail(action, name, error);
             }
         })
+    }
+
+    fn fail(&self, action: &str, name: &str, error: &io::Error) {
+        self.failure.get_or_init(|| format!("cannot {action} {name}: {error}"));
     }
 }
 
@@ -119,6 +123,10 @@ impl File for GuardedFile {
         self.inner.size()
     }
 
+    fn current_size(&self) -> io::Result<Option<u64>> {
+        self.inner.current_size()
+    }
+
     fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<()> {
         self.inner.read_at(offset, buffer)
     }
@@ -132,7 +140,8 @@ impl File for GuardedFile {
 
     fn sync(&self) -> io::Result<()> {
         self.guard.check_sound()?;
-        self.guard.watch("sync", &self.name, self.inner.sync())
+        // The bytes have been written, so no error here is a lost race.
+        self.inner.sync().inspect_err(|error| self.guard.fail("sync", &self.name, error))
     }
 
     /// Passes even after a failure, so that the failed append can be taken back.

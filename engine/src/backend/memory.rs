@@ -96,6 +96,11 @@ impl File for MemoryFile {
         Ok(self.0.read().bytes.len() as u64)
     }
 
+    fn current_size(&self) -> io::Result<Option<u64>> {
+        let contents = self.0.read();
+        Ok((!contents.removed).then_some(contents.bytes.len() as u64))
+    }
+
     fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<()> {
         if buffer.is_empty() {
             return Ok(());

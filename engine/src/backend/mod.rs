@@ -25,7 +25,7 @@
 // The lowest layer: it uses no other, and knows nothing of what the files hold.
 //
 // Always true here: a new file appears whole and durable or not at all, a lost race writes nothing,
-// and nothing is acknowledged behind a failed write or sync.
+// and nothing is acknowledged behind a failed write or sync. An open file never turns into another.
 
 mod contract;
 pub(crate) mod environment;
@@ -33,10 +33,12 @@ mod errors;
 mod file;
 mod gate;
 mod guarded;
+pub(crate) mod litter;
 mod location;
 mod memory;
 #[cfg(feature = "s3")]
 mod object;
+mod process;
 mod scratch;
 #[cfg(feature = "testing")]
 pub mod testing;
@@ -52,4 +54,5 @@ pub use object::{ObjectBackend, Traffic};
 /// The version of `object_store` that [`ObjectBackend`] takes.
 #[cfg(feature = "s3")]
 pub use object_store;
+pub(crate) use process::Process;
 pub(crate) use scratch::scratch_file;

@@ -8,12 +8,16 @@ use super::{Commit, CommitId};
 use crate::format::pippin::Sum;
 use crate::storage::error::{self, Error, Result};
 use crate::storage::ledger::Ledger;
-use crate::storage::log::CommitInfo;
+use crate::storage::log::{CommitInfo, RefKind};
 use crate::types::codec::ByteRange;
 use crate::types::schema::TimeKind;
 use crate::types::value::Time;
 
 const MIN_PREFIX: usize = 4;
+/// A name with this many digits does not start a commit's id by chance.
+const TELLING_PREFIX: usize = 8;
+/// Years and build numbers are shorter. A long history has ids that start with most of them.
+const MAX_NUMBER: usize = 6;
 
 /// Names a commit. It is made from a [`CommitId`], a [`SystemTime`], or text:
 ///
@@ -26,6 +30,11 @@ const MIN_PREFIX: usize = 4;
 /// | `draft@2026-03-01` | the same on another branch |
 /// | `main~3` | three first parents back |
 /// | `main^2` | the second parent of a merge |
+/// | `branch:cafe`, `tag:cafe` | the branch or tag, whatever its name looks like |
+///
+/// No name stands in for an id. 64 hex digits are always an id, and eight or more are one if a
+/// commit starts with them. If fewer are both a name and the start of an id, that is
+/// [`Error::AmbiguousRevision`], but a number of up to six decimal digits is the name.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Revision(Form);
 
@@ -101,6 +110,16 @@ impl Revision {
             }
         }
     }
+
+    /// Refuses a new name that would be read as an id. `target` is where it will always point.
+    pub(crate) fn check_is_no_id(ledger: &Ledger, name: &str, target: Option<Sum>) -> Result<()> {
+        let is_other_id = name.parse::<Sum>().is_ok_and(|id| Some(id) != target);
+        if is_other_id || hides_a_commit(ledger, name, target)? {
+            let reason = "it would be read as a commit's id; add a letter such as v";
+            return Err(Error::InvalidText { text: name.into(), reason });
+        }
+        Ok(())
+    }
 }
 
 type Found = Result<Option<Arc<CommitInfo>>>;
@@ -138,26 +157,45 @@ fn resolve_text(ledger: &Ledger, branch: &str, text: &str) -> Found {
 }
 
 fn named(ledger: &Ledger, branch: &str, name: &str) -> Found {
-    match ledger.refs()?.find(name) {
-        Some(id) => ledger.commit(id).map(Some),
-        None if name == "HEAD" => ledger.commit(ledger.head(branch)?).map(Some),
-        None => by_prefix(ledger, name),
+    let commit = |id| ledger.commit(id).map(Some);
+    if let Ok(id) = name.parse() {
+        return ledger.find(id);
     }
+    if name == "HEAD" {
+        return commit(ledger.head(branch)?);
+    }
+    if let Some((noun, name)) = name.split_once(':')
+        && let Some(kind) = RefKind::ALL.into_iter().find(|kind| kind.noun() == noun)
+    {
+        return commit(ledger.refs()?.require(kind, name)?);
+    }
+    let ambiguous = |is_name| Error::AmbiguousRevision { prefix: name.into(), is_name };
+    if let Some(target) = ledger.refs()?.find(name) {
+        if !hides_a_commit(ledger, name, Some(target))? {
+            return commit(target);
+        } else if name.len() < TELLING_PREFIX {
+            return Err(ambiguous(true));
+        }
+    }
+    let mut commits = starting_with(ledger, name)?;
+    if commits.len() > 1 { Err(ambiguous(false)) } else { Ok(commits.pop()) }
 }
 
-fn by_prefix(ledger: &Ledger, prefix: &str) -> Found {
+/// Whether a name could be taken for the id of a commit other than its target.
+fn hides_a_commit(ledger: &Ledger, name: &str, target: Option<Sum>) -> Result<bool> {
+    let is_number = name.len() <= MAX_NUMBER && name.bytes().all(|byte| byte.is_ascii_digit());
+    Ok(!is_number && starting_with(ledger, name)?.iter().any(|commit| Some(commit.id) != target))
+}
+
+fn starting_with(ledger: &Ledger, prefix: &str) -> Result<Vec<Arc<CommitInfo>>> {
     let padded = |digit: &str| {
         [prefix, &digit.repeat((2 * Sum::LEN).saturating_sub(prefix.len()))].concat().parse::<Sum>()
     };
     let (Ok(first), Ok(last), MIN_PREFIX..) = (padded("0"), padded("f"), prefix.len()) else {
-        return Ok(None);
+        return Ok(Vec::new());
     };
     let end = ByteRange::only(last.as_bytes().to_vec()).end;
-    let mut commits = ledger.commits(&ByteRange { start: first.as_bytes().to_vec(), end })?;
-    if commits.len() > 1 {
-        return Err(Error::AmbiguousRevision { prefix: prefix.into() });
-    }
-    Ok(commits.pop())
+    ledger.commits(&ByteRange { start: first.as_bytes().to_vec(), end })
 }
 
 fn parse_time(text: &str) -> Option<Time> {

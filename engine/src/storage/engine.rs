@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use parking_lot::{Condvar, Mutex};
 
-use crate::backend::Gate;
+use crate::backend::{Backend, Gate, Process};
 use crate::storage::context::Context;
 use crate::storage::error::{Error, Result};
 use crate::storage::ledger::{Generation, Ledger, Snapshots};
@@ -24,8 +24,10 @@ pub(crate) struct Engine {
     gate: Arc<Gate>,
     /// Whether a writer of ours keeps all others out, so that `current` cannot be behind.
     pub(super) is_exclusive: AtomicBool,
-    /// The branch that we last committed to.
-    pub(super) written: Mutex<Option<String>>,
+    /// In a forked child, the writer who set `is_exclusive` may be the parent.
+    opener: Process,
+    /// The branch that was last committed to, and by whom.
+    pub(super) written: Mutex<Option<(String, Process)>>,
 }
 
 impl Engine {
@@ -38,6 +40,13 @@ impl Engine {
                 Generation::create_first(&context, create.ok_or_else(no_store)?)?;
             }
             listing = context.list()?;
+        }
+        for copy in &listing.copied_logs {
+            context.warn(format!(
+                "{} holds {copy:?}, a copy of a log that may have commits which the store lacks; \
+                 give each device a clone of its own, and sync those with pull and push",
+                context.location
+            ));
         }
         let ledger = Ledger::load(&context, listing, Snapshots::Use)?;
         if let Err(error) = ledger.refs() {
@@ -56,6 +65,7 @@ impl Engine {
             published: Condvar::new(),
             gate: Arc::default(),
             is_exclusive: AtomicBool::new(false),
+            opener: Process::current(),
             written: Mutex::default(),
         }))
     }
@@ -67,9 +77,13 @@ impl Engine {
 
     /// A ledger with every commit that has been acknowledged, by anyone.
     pub fn ledger(&self) -> Result<Arc<Ledger>> {
-        let is_current = self.is_exclusive.load(SeqCst);
+        let is_current = self.is_exclusive.load(SeqCst) && self.opener.is_current();
         let seen = self.last_seen();
-        let newer = if is_current { None } else { seen.refreshed()? };
+        let newer = match if is_current { Ok(None) } else { seen.refreshed() } {
+            // Nobody can add to a store that has been deleted, and its open files stay readable.
+            Err(Error::NoStore { .. }) if !self.context.backend.is_remote() => None,
+            newer => newer?,
+        };
         let Some(newer) = newer.map(Arc::new) else { return Ok(seen) };
         let mut current = self.current.lock();
         if Arc::ptr_eq(&current, &seen) {

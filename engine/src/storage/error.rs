@@ -64,6 +64,17 @@ pub enum Error {
         reason: String,
     },
 
+    /// The files of an open store have been replaced by those of another, or by an older copy.
+    /// They were left untouched.
+    #[error("the files of {location} have been replaced by {by}; open the store again to use them")]
+    #[non_exhaustive]
+    Replaced {
+        /// The path or URL at which the store was opened.
+        location: String,
+        /// What is there now, in words.
+        by: &'static str,
+    },
+
     /// A clone needs an empty place.
     #[error("{location} already holds a store; pull into it, or choose a new place")]
     #[non_exhaustive]
@@ -201,12 +212,14 @@ pub enum Error {
         revision: String,
     },
 
-    /// Several commits start with these digits.
-    #[error("several commits start with {prefix}; give more digits")]
+    /// Several commits start with these digits, or one does and they also name a branch or tag.
+    #[error("{}", ambiguity(.prefix, *.is_name))]
     #[non_exhaustive]
     AmbiguousRevision {
         /// The digits that were given.
         prefix: String,
+        /// Whether they are the name of a branch or tag.
+        is_name: bool,
     },
 
     /// No branch has this name.
@@ -332,6 +345,17 @@ fn suggestion(nearest: &Option<String>) -> String {
     nearest.as_ref().map(|name| format!("; did you mean {name:?}?")).unwrap_or_default()
 }
 
+fn ambiguity(prefix: &str, is_name: bool) -> String {
+    if is_name {
+        format!(
+            "{prefix} is both a name and the start of a commit's id; \
+             give more digits, or write branch:{prefix} or tag:{prefix}"
+        )
+    } else {
+        format!("several commits start with {prefix}; give more digits")
+    }
+}
+
 /// The known name that `name` is most likely a slip for.
 pub(crate) fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<String> {
     let name: String = name.to_lowercase().chars().take(256).collect();
@@ -341,12 +365,17 @@ pub(crate) fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) 
 }
 
 impl Error {
-    /// A lost race is the only I/O error that has a meaning of its own.
     #[cold]
     pub(crate) fn io(action: &'static str, file: impl Into<String>, error: io::Error) -> Self {
+        Self::Io { action, file: file.into(), error }
+    }
+
+    /// For the calls that can lose a race, which promises that they have changed nothing.
+    #[cold]
+    pub(crate) fn io_or_race(action: &'static str, file: &str, error: io::Error) -> Self {
         match error.kind() {
             io::ErrorKind::AlreadyExists => Self::Raced,
-            _ => Self::Io { action, file: file.into(), error },
+            _ => Self::io(action, file, error),
         }
     }
 
@@ -369,7 +398,12 @@ impl Error {
 
     /// Whether a file was removed or cut while it was being read.
     pub(crate) fn is_vanished(&self) -> bool {
-        use io::ErrorKind::{NotFound, UnexpectedEof};
-        matches!(self, Self::Io { error, .. } if matches!(error.kind(), NotFound | UnexpectedEof))
+        matches!(self, Self::Io { error, .. } if means_vanished(error))
     }
+}
+
+/// On NFS, a file that another machine has removed is stale.
+pub(crate) fn means_vanished(error: &io::Error) -> bool {
+    use io::ErrorKind::{NotFound, StaleNetworkFileHandle, UnexpectedEof};
+    matches!(error.kind(), NotFound | StaleNetworkFileHandle | UnexpectedEof)
 }

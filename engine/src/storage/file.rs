@@ -2,9 +2,11 @@
 
 use std::io::{self, Read, Write};
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 use crate::backend::{Append, Backend, File};
-use crate::storage::error::{Error, Result};
+use crate::storage::error::{Error, Result, means_vanished};
 
 /// How much goes to or comes from a file in one call.
 const BUFFER: usize = 1 << 18;
@@ -15,6 +17,7 @@ pub(crate) struct NamedFile {
     file: Arc<dyn File>,
     path: Arc<str>,
     is_remote: bool,
+    has_vanished: Arc<AtomicBool>,
 }
 
 /// How messages name a file of a store.
@@ -29,7 +32,7 @@ pub(crate) fn create<T>(
     fill: impl FnOnce(&mut Sink) -> Result<T>,
 ) -> Result<T> {
     let path: Arc<str> = path_of(backend, name).into();
-    let append = backend.create(name).map_err(|error| Error::io("create", &*path, error))?;
+    let append = backend.create(name).map_err(|error| Error::io_or_race("create", &path, error))?;
     Sink::fill(append, path, 0, fill)
 }
 
@@ -41,7 +44,12 @@ impl NamedFile {
     pub fn open(backend: &dyn Backend, name: &str) -> Result<Self> {
         let path = path_of(backend, name);
         let file = backend.open(name).map_err(|error| Error::io("open", &*path, error))?;
-        Ok(Self { file, path: path.into(), is_remote: backend.is_remote() })
+        Ok(Self {
+            file,
+            path: path.into(),
+            is_remote: backend.is_remote(),
+            has_vanished: Arc::default(),
+        })
     }
 
     /// An unnamed file that vanishes when closed.
@@ -50,7 +58,7 @@ impl NamedFile {
         let path = format!("a temporary file in {}", folder.display());
         let file = crate::backend::scratch_file(&folder);
         let file = file.map_err(|error| Error::io("create", &*path, error))?;
-        Ok(Self { file, path: path.into(), is_remote: false })
+        Ok(Self { file, path: path.into(), is_remote: false, has_vanished: Arc::default() })
     }
 
     pub fn path(&self) -> &str {
@@ -73,6 +81,16 @@ impl NamedFile {
         self.file.size().map_err(|error| self.failed("read", error))
     }
 
+    /// The size, unless the file has been removed or replaced.
+    pub fn current_size(&self) -> Result<Option<u64>> {
+        self.file.current_size().map_err(|error| self.failed("read", error))
+    }
+
+    /// Whether a read has found the file removed or cut, so that it should be opened again.
+    pub fn has_vanished(&self) -> bool {
+        self.has_vanished.load(Relaxed)
+    }
+
     /// Reads `len` bytes. The caller has checked `len` against the file's size.
     pub fn read(&self, offset: u64, len: usize) -> Result<Vec<u8>> {
         let mut bytes = vec![0; len];
@@ -80,7 +98,13 @@ impl NamedFile {
     }
 
     pub fn read_into(&self, offset: u64, bytes: &mut [u8]) -> Result<()> {
-        self.file.read_at(offset, bytes).map_err(|error| self.failed("read", error))
+        self.read_at(offset, bytes).map_err(|error| self.failed("read", error))
+    }
+
+    fn read_at(&self, offset: u64, bytes: &mut [u8]) -> io::Result<()> {
+        let note =
+            |error: &io::Error| _ = self.has_vanished.fetch_or(means_vanished(error), Relaxed);
+        self.file.read_at(offset, bytes).inspect_err(note)
     }
 
     pub fn reader(&self, start: u64, end: u64) -> Reader {
@@ -93,12 +117,13 @@ impl NamedFile {
     }
 
     pub fn truncate(&self, size: u64) -> Result<()> {
-        self.file.truncate(size).map_err(|error| self.failed("truncate", error))
+        self.file.truncate(size).map_err(|error| Error::io_or_race("truncate", &self.path, error))
     }
 
     /// Appends what `fill` writes, if the file ends at `size`.
     pub fn append<T>(&self, size: u64, fill: impl FnOnce(&mut Sink) -> Result<T>) -> Result<T> {
-        let append = self.file.append(size).map_err(|error| self.failed("write", error))?;
+        let append = self.file.append(size);
+        let append = append.map_err(|error| Error::io_or_race("write", &self.path, error))?;
         Sink::fill(append, Arc::clone(&self.path), size, fill)
     }
 
@@ -120,6 +145,8 @@ pub(crate) struct Sink {
     path: Arc<str>,
     buffer: Vec<u8>,
     offset: u64,
+    /// Whether a write has lost a race, whatever the code that was writing makes of that error.
+    has_lost_race: bool,
 }
 
 impl Sink {
@@ -129,11 +156,19 @@ impl Sink {
         offset: u64,
         fill: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
-        let mut sink = Self { append, path, buffer: Vec::with_capacity(1024), offset };
-        let result = fill(&mut sink)?;
-        sink.flush().map_err(|error| sink.failed(error))?;
-        sink.append.finish().map_err(|error| Error::io("write", &*sink.path, error))?;
+        let buffer = Vec::with_capacity(1024);
+        let mut sink = Self { append, path, buffer, offset, has_lost_race: false };
+        let filled = fill(&mut sink)
+            .and_then(|result| sink.flush().map(|()| result).map_err(|error| sink.failed(error)));
+        let result =
+            filled.map_err(|error| if sink.has_lost_race { Error::Raced } else { error })?;
+        sink.append.finish().map_err(|error| Error::io_or_race("write", &sink.path, error))?;
         Ok(result)
+    }
+
+    fn watch(&mut self, written: io::Result<()>) -> io::Result<()> {
+        written
+            .inspect_err(|error| self.has_lost_race = error.kind() == io::ErrorKind::AlreadyExists)
     }
 
     /// Where in the file the next byte goes.
@@ -157,7 +192,8 @@ impl Write for Sink {
             self.flush()?;
         }
         if bytes.len() > BUFFER {
-            self.append.write_all(bytes)?;
+            let written = self.append.write_all(bytes);
+            self.watch(written)?;
         } else {
             self.buffer.extend_from_slice(bytes);
         }
@@ -166,7 +202,8 @@ impl Write for Sink {
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.append.write_all(&self.buffer)?;
+        let written = self.append.write_all(&self.buffer);
+        self.watch(written)?;
         self.buffer.clear();
         Ok(())
     }
@@ -192,7 +229,7 @@ impl Reader {
             self.buffer.drain(..self.consumed);
             self.consumed = 0;
             self.buffer.resize(held + step as usize, 0);
-            let read = self.file.file.read_at(self.next, &mut self.buffer[held..]);
+            let read = self.file.read_at(self.next, &mut self.buffer[held..]);
             read.inspect_err(|_| self.buffer.truncate(held))?;
             self.next += step;
         }

@@ -8,7 +8,7 @@ use std::time::Duration;
 use parking_lot::Mutex;
 
 use crate::backend::environment::Stopwatch;
-use crate::backend::{Backend, Deadline, Gate, Lock, Pass};
+use crate::backend::{Backend, Deadline, Gate, Lock, Pass, Process};
 use crate::storage::context::Context;
 use crate::storage::error::{Error, Result};
 
@@ -23,26 +23,34 @@ struct Claim {
     has_lock: bool,
 }
 
-static CLAIMS: Mutex<Vec<Claim>> = Mutex::new(Vec::new());
+static CLAIMS: Mutex<Vec<(Claim, Process)>> = Mutex::new(Vec::new());
 
 impl Claim {
-    /// Whether `new` would wait for this claim on its own thread. Without a lock, two openings race.
-    fn blocks(&self, new: &Self) -> bool {
-        // A copy of a store has its salt, and a folder can be spelled in many ways.
-        let is_same_store = || {
-            let [one, other] = [&self.location, &new.location].map(std::fs::canonicalize);
-            self.location == new.location
-                || one.is_ok_and(|one| other.is_ok_and(|other| one == other))
+    /// Whether `new` seems to be for the lock that this claim has, through another opening.
+    fn may_hold_lock_of(&self, new: &Self) -> bool {
+        // A copy of a store has its salt, and a folder can be spelled in many ways, or have moved.
+        let may_be_same_place = || match [&self.location, &new.location].map(std::fs::canonicalize)
+        {
+            [Ok(one), Ok(other)] => one == other,
+            [Err(_), Err(_)] => self.location == new.location,
+            _ => true,
         };
-        self.thread == new.thread
-            && (self.gate == new.gate
-                || (self.has_lock && self.salt == new.salt && is_same_store()))
+        self.has_lock && self.salt == new.salt && may_be_same_place()
     }
+}
+
+/// Whether this thread has a claim that passes a test. Those of a parent process do not count.
+fn has_claim(test: impl Fn(&Claim) -> bool) -> bool {
+    let thread = thread::current().id();
+    let is_ours =
+        |(claim, process): &&(Claim, Process)| claim.thread == thread && process.is_current();
+    CLAIMS.lock().iter().filter(is_ours).any(|(claim, _)| test(claim))
 }
 
 #[derive(Debug)]
 pub(crate) struct Turn {
     claim: Claim,
+    process: Process,
     lock: Option<Lock>,
     _pass: Pass,
 }
@@ -59,22 +67,39 @@ impl Turn {
             location: context.location.clone(),
             has_lock: false,
         };
-        if CLAIMS.lock().iter().any(|held| held.blocks(&claim)) {
+        if has_claim(|held| held.gate == claim.gate) {
             return Err(Error::AlreadyWriting);
         }
-        let timed_out =
-            || Error::LockTimeout { location: context.location.clone(), waited: timeout };
+        // Only the lock itself can tell whether it is the same, so it is tried without waiting.
+        let may_block_itself = has_claim(|held| held.may_hold_lock_of(&claim));
+        let timeout = if may_block_itself { Duration::ZERO } else { timeout };
+        let location = || context.location.clone();
+        let timed_out = || match may_block_itself {
+            true => Error::AlreadyWriting,
+            false => Error::LockTimeout { location: location(), waited: timeout },
+        };
         let start = Stopwatch::start();
         let pass = gate.enter(Deadline::after(timeout)).ok_or_else(timed_out)?;
         context.check_writable()?;
         let lock = context.backend.lock(timeout.saturating_sub(start.elapsed()));
         let lock = lock.map_err(|error| match error.kind() {
             ErrorKind::TimedOut => timed_out(),
-            _ => Error::io("lock", &context.location, error),
+            ErrorKind::NotFound => Error::NoStore { location: location() },
+            _ => Error::io("lock", location(), error),
         })?;
         claim.has_lock = lock.is_some();
-        CLAIMS.lock().push(claim.clone());
-        Ok(Self { claim, lock, _pass: pass })
+        let process = Process::current();
+        CLAIMS.lock().push((claim.clone(), process.clone()));
+        Ok(Self { claim, process, lock, _pass: pass })
+    }
+
+    /// Fails in a process that was forked during the turn, since its parent still has it.
+    pub fn check_is_ours(&self) -> Result<()> {
+        if self.process.is_current() {
+            return Ok(());
+        }
+        let problem = "the transaction began before this process was forked; start a new one";
+        Err(Error::io("write", &self.claim.location, std::io::Error::other(problem)))
     }
 
     /// Whether other processes are kept out too. If not, they are raced.
@@ -85,6 +110,8 @@ impl Turn {
 
 impl Drop for Turn {
     fn drop(&mut self) {
-        CLAIMS.lock().retain(|claim| *claim != self.claim);
+        if self.process.is_current() {
+            CLAIMS.lock().retain(|(claim, _)| *claim != self.claim);
+        }
     }
 }

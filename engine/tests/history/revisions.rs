@@ -138,3 +138,67 @@ fn a_branch_copies_nothing() {
     assert!(size() - before < 500);
     assert_eq!(records::<Item>(&copy).len(), 2000);
 }
+
+/// A new commit whose first four digits are, or are not, all decimal.
+fn commit_that_starts_with(store: &Store, number: bool) -> pipbag::CommitId {
+    let starts_with_number =
+        |id: &pipbag::CommitId| format!("{id:.4}").bytes().all(|byte| byte.is_ascii_digit());
+    let mut commits = (0..).map(|id| put(store, &[item(id, 0, 0)]));
+    commits.find(|id| starts_with_number(id) == number).unwrap()
+}
+
+#[test]
+fn a_name_that_would_be_read_as_an_id_is_refused() {
+    let store = Store::memory().unwrap();
+    let (root, id) = (head(&store), commit_that_starts_with(&store, false));
+    for digits in [4, 7, 8, 12, 63, 64] {
+        let name = format!("{id:.digits$}");
+        for name in [name.to_uppercase(), name] {
+            assert_fails!(store.create_tag(&name, root), Error::InvalidText { .. });
+            assert_fails!(store.create_branch(&name), Error::InvalidText { .. });
+        }
+    }
+    assert_fails!(store.create_tag(&"0".repeat(64), id), Error::InvalidText { .. });
+    // These hide nothing: the id of their own commit, and that of a commit of git.
+    for name in [format!("{id:.12}"), id.to_string(), "ab".repeat(20)] {
+        store.create_tag(&name, id).unwrap();
+        assert_eq!(store.at(name).unwrap().commit_id(), id);
+    }
+}
+
+#[test]
+fn a_name_that_arrives_by_sync_does_not_stand_in_for_an_id() {
+    let ours = Store::memory().unwrap();
+    let backend = std::sync::Arc::new(MemoryBackend::new());
+    let theirs = Store::options().clone_into_backend(&ours, backend).unwrap();
+    let (root, id) = (head(&ours), commit_that_starts_with(&ours, false));
+    let [short, long, longer] = [7, 8, 12].map(|digits| format!("{id:.digits$}"));
+    theirs.create_tag(&short, root).unwrap();
+    theirs.create_tag(&long, root).unwrap();
+    theirs.create_branch(&longer).unwrap().push(&ours).unwrap();
+
+    assert_fails!(ours.at(&short), Error::AmbiguousRevision { is_name: true, .. });
+    for (revision, expected) in [
+        (long.clone(), id),
+        (format!("{longer}~0"), id),
+        (format!("tag:{short}"), root),
+        (format!("tag:{long}@9999-01-01"), root),
+        (format!("branch:{longer}"), root),
+    ] {
+        assert_eq!(ours.at(&revision).unwrap().commit_id(), expected, "{revision}");
+    }
+    assert_fails!(ours.at(format!("branch:{long}")), Error::NoSuchBranch { .. });
+    assert_eq!(head(&ours.branch(&longer).unwrap().create_branch("next").unwrap()), root);
+}
+
+#[test]
+fn years_and_dates_stay_names_and_no_name_hides_a_typed_revision() {
+    let store = Store::memory().unwrap();
+    let (root, id) = (head(&store), commit_that_starts_with(&store, true));
+    for name in [&format!("{id:.4}"), "9999-01-01"] {
+        store.create_tag(name, root).unwrap();
+        assert_eq!(store.at(name).unwrap().commit_id(), root);
+    }
+    assert_eq!(store.at(id).unwrap().commit_id(), id);
+    assert_eq!(store.at("HEAD@9999-01-01").unwrap().commit_id(), id);
+}

@@ -1,7 +1,9 @@
 //! A store as plain bytes, to damage and compare.
 
 use std::collections::BTreeMap;
+use std::fs;
 use std::io::Write;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use pipbag::backend::{Backend, MemoryBackend};
@@ -59,4 +61,28 @@ pub fn entries(log: &[u8]) -> Vec<usize> {
         .filter(opens)
         .skip_while(|&at| at <= find(log, "COMMIT LOG"))
         .collect()
+}
+
+/// All that a real folder holds, lock files included.
+pub fn contents(path: &Path) -> Vec<(PathBuf, Option<Vec<u8>>)> {
+    let entries = fs::read_dir(path).into_iter().flatten();
+    let mut all = Vec::from_iter(entries.flat_map(|entry| contents(&entry.unwrap().path())));
+    all.push((path.into(), fs::read(path).ok()));
+    all.sort();
+    all
+}
+
+/// Copies a real folder's files, over those that are in the way.
+pub fn copy_all(from: &Path, to: &Path) {
+    fs::create_dir_all(to).unwrap();
+    for entry in fs::read_dir(from).unwrap().map(Result::unwrap) {
+        fs::copy(entry.path(), to.join(entry.file_name())).unwrap();
+    }
+}
+
+/// Puts a copy of `source` in the place of `target` as sync tools do, by a rename.
+pub fn replace(source: &Path, target: &Path) {
+    let copy = target.with_file_name(".syncthing.copy.tmp");
+    fs::copy(source, &copy).unwrap();
+    fs::rename(copy, target).unwrap();
 }

@@ -6,11 +6,20 @@ mod child;
 mod failing_io;
 mod files;
 mod flipped_bytes;
+#[cfg(unix)]
+mod forks;
 mod killed_writers;
 mod limits;
+mod litter;
 mod model;
+#[cfg(unix)]
+mod moved_folders;
+mod odd_failures;
+#[cfg(unix)]
+mod permissions;
 mod power_loss;
 mod repairing;
+mod replaced_files;
 mod scenarios;
 mod session;
 #[cfg(target_os = "linux")]

@@ -33,6 +33,13 @@ pub fn ids(store: &Store) -> Vec<u32> {
     notes(&store.read().unwrap()).unwrap().into_keys().collect()
 }
 
+/// The ids that a newly opened store has, which must be sound.
+pub fn ids_at(folder: &std::path::Path) -> Vec<u32> {
+    let store = Store::options().read_only(true).open(folder).unwrap();
+    check_sound(&store).unwrap();
+    ids(&store)
+}
+
 /// The notes in a view. Scanning, lookups, the count and the index must all agree on them.
 pub fn notes(view: &View) -> pipbag::Result<Notes> {
     let all: Vec<Note> = view.iter()?.collect::<Result<_, _>>()?;

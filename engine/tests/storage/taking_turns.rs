@@ -75,9 +75,7 @@ fn a_second_write_on_one_thread_is_an_error() {
 fn a_copy_of_a_store_has_a_turn_of_its_own() {
     let (original, copy) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
     let store = Store::open(&original).unwrap();
-    for entry in std::fs::read_dir(&original).unwrap().map(Result::unwrap) {
-        std::fs::copy(entry.path(), copy.path().join(entry.file_name())).unwrap();
-    }
+    crate::files::copy_all(original.path(), copy.path());
     let _tx = store.write().unwrap();
     add(&Store::open(&copy).unwrap(), 1).unwrap();
 }

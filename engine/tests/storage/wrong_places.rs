@@ -1,23 +1,15 @@
 //! Places that must be read without being changed, or refused.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use pipbag::backend::testing::{Fault, SimulatedDisk};
 use pipbag::pippin::{Block, FileKind, Header};
 use pipbag::{Error, Store};
 
-use crate::files::{self, LOG};
+use crate::files::{self, LOG, contents};
 use crate::model::{add, check_sound, ids};
 use crate::session::FOLDER;
-
-fn contents(path: &Path) -> Vec<(PathBuf, Option<Vec<u8>>)> {
-    let entries = fs::read_dir(path).into_iter().flatten();
-    let mut all = Vec::from_iter(entries.flat_map(|entry| contents(&entry.unwrap().path())));
-    all.push((path.into(), fs::read(path).ok()));
-    all.sort();
-    all
-}
 
 /// Opening, repairing and cloning into the place must fail, and change nothing.
 fn assert_refused(place: &Path, is_expected: fn(&Error) -> bool) {
@@ -61,10 +53,10 @@ fn a_newer_format_is_refused() {
     let mut rest = &old[..];
     let mut header = Header::read(&mut rest).unwrap();
     let Some(Block::User(label)) = header.blocks.last_mut() else { panic!("{header:?}") };
-    label[..8].copy_from_slice(b"pipbag\0\x02");
+    label[..8].copy_from_slice(b"pipbag\0\x03");
     header.write(&mut new).unwrap();
     fs::write(&root, [&new, rest].concat()).unwrap();
-    assert_refused(folder.path(), |error| matches!(error, Error::NewerFormat { version: 2, .. }));
+    assert_refused(folder.path(), |error| matches!(error, Error::NewerFormat { version: 3, .. }));
 }
 
 #[test]

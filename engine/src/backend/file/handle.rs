@@ -1,14 +1,13 @@
 //! Reading and appending to a file that exists.
 
-use std::io::{self, ErrorKind, Write};
+use std::io;
 use std::sync::{Arc, OnceLock};
 
 use super::disk::{Descriptor, Mode};
-use super::folder::Folder;
+use super::draft;
+use super::folder::{Folder, unless_gone};
+use super::offsets::{Tail, read_exact_at};
 use crate::backend::{Append, File, errors};
-
-/// System calls take offsets as signed numbers.
-const MAX_OFFSET: u64 = i64::MAX as u64;
 
 #[derive(Debug)]
 pub(super) struct Handle {
@@ -27,104 +26,78 @@ impl Handle {
         Ok(Self { folder, name, reader, writer: OnceLock::new() })
     }
 
-    fn writer(&self) -> io::Result<&Arc<dyn Descriptor>> {
-        if let Some(writer) = self.writer.get() {
-            return Ok(writer);
+    /// There is none if the file lost its name before the first write.
+    fn writer(&self) -> io::Result<Option<&Arc<dyn Descriptor>>> {
+        if self.writer.get().is_none()
+            && let Some(opened) = unless_gone(self.folder.open(&self.name, Mode::Write))?
+            && opened.id() == self.reader.status()?.id
+        {
+            self.writer.get_or_init(|| opened);
         }
-        let opened = self.folder.open(&self.name, Mode::Write);
-        // If our file has lost the name, whatever has it now is another file.
-        if self.reader.status()?.removed {
-            return Err(errors::removed(&self.name));
+        Ok(self.writer.get())
+    }
+
+    /// The way to change the file, and its size. One that has lost its name is no longer ours.
+    fn for_change(&self) -> io::Result<(&Arc<dyn Descriptor>, u64)> {
+        let removed = || errors::removed(&self.name);
+        let status = self.folder.status_if_named(&self.name, &*self.reader)?.ok_or_else(removed)?;
+        let writer = self.writer()?.ok_or_else(removed)?;
+        if status.has_other_names {
+            // A copy of the folder that was made with hard links is another store.
+            draft::unshare(&self.folder, &self.name, &*self.reader)?;
+            return Err(removed());
         }
-        let opened = opened?;
-        Ok(self.writer.get_or_init(|| opened))
+        Ok((writer, status.len))
     }
 }
 
 impl File for Handle {
     fn size(&self) -> io::Result<u64> {
+        if self.folder.is_on_network()
+            && let Some(size) = self.current_size()?
+        {
+            return Ok(size);
+        }
         Ok(self.reader.status()?.len)
     }
 
+    fn current_size(&self) -> io::Result<Option<u64>> {
+        Ok(self.folder.status_if_named(&self.name, &*self.reader)?.map(|status| status.len))
+    }
+
     fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<()> {
-        let len = buffer.len();
-        let mut filled = 0;
-        while filled < len {
-            if offset.saturating_add(len as u64) > MAX_OFFSET {
-                return Err(errors::past_end(&self.name, offset, len));
-            }
-            match self.reader.read_at(offset + filled as u64, &mut buffer[filled..]) {
-                Ok(0) => return Err(errors::past_end(&self.name, offset, len)),
-                Ok(read) => filled += read,
-                Err(error) if error.kind() == ErrorKind::Interrupted => {}
-                Err(error) => return Err(error),
-            }
-        }
-        Ok(())
+        read_exact_at(&*self.reader, &self.name, offset, buffer)
     }
 
     fn append(&self, expected_size: u64) -> io::Result<Box<dyn Append>> {
-        let writer = self.writer()?;
-        let status = writer.status()?;
-        if status.removed {
-            return Err(errors::removed(&self.name));
-        }
-        if status.len != expected_size {
+        let (writer, size) = self.for_change()?;
+        if size != expected_size {
             return Err(errors::end_moved(&self.name, expected_size));
         }
         // The new bytes may reach the disk at any moment, and may refer to other files.
         self.folder.sync_sightings()?;
-        Ok(Box::new(Tail::new(Arc::clone(writer), expected_size)))
+        let mut tail = Tail::new(Arc::clone(writer), expected_size);
+        tail.must_send = self.folder.is_on_network();
+        Ok(Box::new(tail))
     }
 
     fn sync(&self) -> io::Result<()> {
         self.folder.sync_sightings()?;
         // Only Windows needs the right to write in order to sync.
-        let file = if cfg!(windows) { self.writer()? } else { &self.reader };
+        if cfg!(windows) && self.writer()?.is_none() {
+            return Ok(());
+        }
+        let file = self.writer.get().unwrap_or(&self.reader);
         // Linux keeps pages that it failed to write readable, and the next writer would build on them.
-        self.writer.get().unwrap_or(file).sync_data().inspect_err(|_| file.evict())
+        file.sync_data().inspect_err(|_| self.reader.evict())
     }
 
     fn truncate(&self, size: u64) -> io::Result<()> {
-        let writer = self.writer()?;
-        if writer.status()?.len < size {
+        let (writer, size_now) = self.for_change()?;
+        if size_now < size {
             return Err(errors::cannot_grow(&self.name, size));
         }
         self.folder.sync_sightings()?;
         writer.set_len(size)
-    }
-}
-
-/// Writes straight through to the end of a file.
-pub(super) struct Tail {
-    file: Arc<dyn Descriptor>,
-    offset: u64,
-}
-
-impl Tail {
-    pub(super) fn new(file: Arc<dyn Descriptor>, offset: u64) -> Self {
-        Self { file, offset }
-    }
-
-    pub(super) fn descriptor(&self) -> &dyn Descriptor {
-        &*self.file
-    }
-}
-
-impl Write for Tail {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let written = self.file.write_at(self.offset, bytes)?;
-        self.offset += written as u64;
-        Ok(written)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
-
-impl Append for Tail {
-    fn finish(self: Box<Self>) -> io::Result<()> {
-        Ok(())
     }
 }

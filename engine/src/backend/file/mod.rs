@@ -1,11 +1,15 @@
 //! Files in a folder.
 
+mod access;
 pub(super) mod disk;
 mod draft;
 mod folder;
 mod handle;
 mod lock;
+mod offsets;
 mod os;
+#[cfg(all(test, unix, feature = "testing"))]
+mod tests;
 
 use std::io;
 use std::path::{Path, PathBuf};
@@ -14,11 +18,15 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
+use parking_lot::Mutex;
+
 use self::disk::Disk;
 use self::draft::Draft;
 use self::folder::Folder;
 use self::handle::Handle;
 use self::lock::WriteLock;
+pub(super) use self::offsets::{Tail, read_exact_at};
+pub(super) use self::os::OsFile;
 use super::{Append, Backend, File, Lock, errors};
 
 /// Keeps files in a folder of the local file system.
@@ -26,11 +34,14 @@ use super::{Append, Backend, File, Lock, errors};
 /// Writers in any number of threads and processes take turns through the operating system's lock
 /// on `store.lock`, and queue for it at `store.turn`. Both files stay empty, and a writer that dies
 /// loses its lock. Readers take no lock and need no right to write.
+///
+/// While a file or the lock is open, the backend stays with its folder, whatever is renamed and
+/// whatever takes the path. On Unix, a new file is as private as the store's other files.
 #[derive(Debug)]
 pub struct FileBackend {
     /// As the user spelled it.
     location: String,
-    folder: Arc<Folder>,
+    folder: Mutex<Arc<Folder>>,
     lock: WriteLock,
     sweep_due: AtomicBool,
 }
@@ -47,10 +58,24 @@ impl FileBackend {
     pub(super) fn on(disk: Arc<dyn Disk>, path: PathBuf) -> Self {
         Self {
             location: path.display().to_string(),
-            folder: Arc::new(Folder::new(disk, path)),
+            folder: Mutex::new(Arc::new(Folder::new(disk, path))),
             lock: WriteLock::default(),
             sweep_due: AtomicBool::new(true),
         }
+    }
+
+    fn folder(&self) -> Arc<Folder> {
+        Arc::clone(&self.folder.lock())
+    }
+
+    /// With nothing open, a listing starts a new use of the backend, which goes by its path.
+    fn folder_to_list(&self) -> Arc<Folder> {
+        let mut folder = self.folder.lock();
+        if let Some(successor) = Arc::get_mut(&mut folder).and_then(|unused| unused.successor()) {
+            self.lock.forget();
+            *folder = Arc::new(successor);
+        }
+        Arc::clone(&folder)
     }
 }
 
@@ -60,38 +85,40 @@ impl Backend for FileBackend {
     }
 
     fn list(&self) -> io::Result<Vec<String>> {
-        let mut names = self.folder.names()?;
+        let folder = self.folder_to_list();
+        let mut names = folder.names()?;
         if names.iter().any(|name| draft::is_draft(name)) {
             self.sweep_due.store(true, Relaxed);
         }
         names.retain(|name| !is_housekeeping(name));
         if !names.is_empty() {
-            self.folder.note_sighting();
+            folder.note_sighting();
         }
         Ok(names)
     }
 
     fn open(&self, name: &str) -> io::Result<Arc<dyn File>> {
         check_name(name)?;
-        Ok(Arc::new(Handle::open(&self.folder, name)?))
+        Ok(Arc::new(Handle::open(&self.folder(), name)?))
     }
 
     fn create(&self, name: &str) -> io::Result<Box<dyn Append>> {
         check_name(name)?;
-        Ok(Box::new(Draft::start(&self.folder, name)?))
+        Ok(Box::new(Draft::start(&self.folder(), name)?))
     }
 
     fn remove(&self, name: &str) -> io::Result<()> {
         check_name(name)?;
+        let folder = self.folder();
         // The file that supersedes this one must not be lost while the removal is kept.
-        self.folder.sync_sightings()?;
-        self.folder.remove(name)
+        folder.sync_sightings()?;
+        folder.remove(name)
     }
 
     fn lock(&self, timeout: Duration) -> io::Result<Option<Lock>> {
-        let lock = self.lock.acquire(&self.folder, timeout)?;
+        let lock = self.lock.acquire(self.folder(), timeout)?;
         if self.sweep_due.swap(false, Relaxed)
-            && let Err(error) = draft::sweep(&self.folder)
+            && let Err(error) = draft::sweep(&self.folder())
         {
             tracing::warn!(%error, folder = self.location, "cannot remove stale temporary files");
         }
@@ -100,11 +127,11 @@ impl Backend for FileBackend {
 
     /// The folder itself, since the system's temporary folder is often in memory.
     fn scratch_dir(&self) -> PathBuf {
-        self.folder.disk.scratch_dir(&self.folder.path)
+        self.folder().scratch_dir()
     }
 }
 
-fn is_housekeeping(name: &str) -> bool {
+pub(super) fn is_housekeeping(name: &str) -> bool {
     lock::is_lock_file(name) || draft::is_draft(name)
 }
 

@@ -1,15 +1,18 @@
 //! Opens a ledger, and brings one up to date with what other writers have done.
 
+use std::cmp::Ordering::{Equal, Less};
 use std::mem;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::epoch::Epoch;
 use super::{Generation, Ledger};
-use crate::backend::environment;
+use crate::backend::{Backend, environment};
 use crate::storage::context::Context;
 use crate::storage::error::{Error, Result};
-use crate::storage::log::{Action, Ending, Entry, Listing, Name, Scan, Step};
+use crate::storage::log::{
+    Action, Ending, Entry, Label, Listing, LogFile, Name, Position, Scan, Step,
+};
 use crate::storage::snapshot::{Known, Snapshot};
 
 /// A reader holds no lock, so files can be replaced or cut under it. It then looks again.
@@ -36,9 +39,53 @@ impl Ledger {
         Self::load_from(context, listing, None, snapshots)
     }
 
-    /// Loads the ledger again, keeping what is cached of files that are still in use.
+    /// Loads the ledger again. It fails unless the files still continue this one.
     pub fn reload(&self) -> Result<Self> {
-        Self::load_from(self.context(), self.context().list()?, Some(self), Snapshots::Use)
+        let context = self.context();
+        // Anyone may have replaced local files. Remote ones are dear to read again.
+        let cached = context.backend.is_remote().then_some(self);
+        let next = Self::load_from(context, context.list()?, cached, Snapshots::Use)?;
+        match self.impostor(&next)? {
+            Some(by) => Err(Error::Replaced { location: context.location.clone(), by }),
+            None => Ok(next),
+        }
+    }
+
+    /// What `next` is, unless it is this store at this moment or later.
+    fn impostor(&self, next: &Self) -> Result<Option<&'static str>> {
+        let (ours, theirs) = (&self.generation, &next.generation);
+        Ok(match theirs.number.cmp(&ours.number) {
+            _ if next.root() != self.root() => Some("those of another store"),
+            Equal if theirs.label.salt != ours.label.salt => Some("those of a clone"),
+            // Damage speaks for itself.
+            Equal if !next.is_damaged() && self.has_more_than(next)? => {
+                Some("a copy that lacks some of its commits")
+            }
+            Less => Some("a copy from before it was pruned or repaired"),
+            _ => None,
+        })
+    }
+
+    /// Whether `next`, of the same generation, lacks entries that no writer can have taken back.
+    fn has_more_than(&self, next: &Self) -> Result<bool> {
+        let tip = self.tip.position;
+        let is_cut_in_place = match self.tip_file().and_then(|log| log.file.current_size()) {
+            Err(error) if error.is_vanished() => false,
+            size => size?.is_some(),
+        };
+        let settled =
+            if is_cut_in_place { Position { offset: self.synced_to, ..tip } } else { tip };
+        if next.tip.position < settled {
+            return Ok(true);
+        }
+        match self.tip.last.filter(|_| settled == tip) {
+            Some(last) => Ok(next.generation.log(tip.log)?.sum_before(tip.offset)? != last),
+            None => Ok(false),
+        }
+    }
+
+    fn tip_file(&self) -> Result<LogFile> {
+        self.generation.log(self.tip.position.log)
     }
 
     fn load_from(
@@ -97,7 +144,11 @@ impl Ledger {
         }
         let progress = progress?;
         if matches!(progress, Progress::Rewritten) {
-            ledger.ending = Ending::Damaged("the log lacks a commit that a snapshot holds".into());
+            let problem = match ledger.tip.last {
+                Some(_) => "the log lacks a commit that a snapshot holds",
+                None => "the log does not start with this store's header",
+            };
+            ledger.ending = Ending::Damaged(problem.into());
         } else if ledger.tip.position.log < last_log && !ledger.is_damaged() {
             ledger.check_next_log_is_empty()?;
         }
@@ -117,12 +168,14 @@ impl Ledger {
     /// The ledger as of now, unless it is this one.
     pub fn refreshed(&self) -> Result<Option<Self>> {
         // Not all damage shows at the tip, and a repair may have replaced the files.
-        if self.is_damaged() {
+        let mut snapshots = self.epoch.snapshot.iter().chain(&self.generation.base);
+        if self.is_damaged() || snapshots.any(|snapshot| snapshot.file.file.has_vanished()) {
             return self.reload().map(Some);
         }
         let advance = || {
-            let size = self.generation.log(self.tip.position.log)?.file.size()?;
-            let Some(unread) = size.checked_sub(self.tip.position.offset) else {
+            let size = self.tip_file()?.file.current_size()?;
+            let Some(unread) = size.and_then(|size| size.checked_sub(self.tip.position.offset))
+            else {
                 return self.reload().map(Some);
             };
             let is_unchanged =
@@ -138,7 +191,7 @@ impl Ledger {
             if is_unchanged && newer.is_none() {
                 return Ok(None);
             }
-            let size = newer.is_none().then_some(size);
+            let size = size.filter(|_| newer.is_none());
             let mut next = newer.unwrap_or_else(|| self.clone());
             match next.read_on(size)? {
                 Progress::Done if !next.is_damaged() => Ok(Some(next)),
@@ -151,11 +204,18 @@ impl Ledger {
         }
     }
 
+    /// Whether its snapshot has been cut, or replaced in any way.
+    pub(in crate::storage) fn has_lost_snapshot(&self) -> Result<bool> {
+        self.epoch.snapshot.as_ref().map_or(Ok(false), |snapshot| Ok(!is_in_place(snapshot)?))
+    }
+
     /// The ledger as of the newest snapshot, unless that is the one it has.
     pub(in crate::storage) fn at_newer_snapshot(&self, listing: &Listing) -> Result<Option<Self>> {
         let newest = newest_snapshot(&self.generation, listing, Some(self))?;
         let is_same = match (&newest, &self.epoch.snapshot) {
-            (Some(newest), Some(ours)) => newest.is_same(ours),
+            (Some(newest), Some(ours)) => {
+                Arc::ptr_eq(&newest.file, &ours.file) && newest.is_same(ours)
+            }
             (newest, ours) => newest.is_none() && ours.is_none(),
         };
         if is_same {
@@ -165,20 +225,25 @@ impl Ledger {
     }
 
     /// A writer whose sync fails takes its commit back, and a reader may have seen it by then.
-    fn ends_as_it_did(&self) -> Result<bool> {
-        let log = self.generation.log(self.tip.position.log)?;
+    /// And a tool can write another log over this one.
+    pub(in crate::storage) fn ends_as_it_did(&self) -> Result<bool> {
+        let log = self.tip_file()?;
         match self.tip.last {
-            Some(last) if !log.file.is_remote() => {
-                Ok(log.sum_before(self.tip.position.offset)? == last)
-            }
-            _ => Ok(true),
+            _ if log.file.is_remote() => Ok(true),
+            Some(last) => Ok(log.sum_before(self.tip.position.offset)? == last),
+            None => match Label::read(&log.file) {
+                Ok(label) => Ok(label.salt == log.salt),
+                Err(error @ Error::Io { .. }) => Err(error),
+                // A damaged header does not keep the entries from being read.
+                Err(_) => Ok(true),
+            },
         }
     }
 
     /// Reads the entries that follow the tip. `size` is that of the tip's log, if known.
     fn read_on(&mut self, mut size: Option<u64>) -> Result<Progress> {
         loop {
-            let (start, log) = (self.tip.position, self.generation.log(self.tip.position.log)?);
+            let (start, log) = (self.tip.position, self.tip_file()?);
             let size = size.take().map_or_else(|| log.file.size(), Ok)?;
             if size < start.offset || !self.ends_as_it_did()? {
                 return Ok(Progress::Rewritten);
@@ -254,7 +319,10 @@ fn newest_snapshot(
 ) -> Result<Option<Snapshot>> {
     let Some(number) = listing.snapshots(generation.number).max() else { return Ok(None) };
     let name = Name::Snapshot(generation.number, number);
-    let known = old.and_then(|old| old.epoch.snapshot.as_ref()).filter(|old| old.file.name == name);
+    let known = match old.and_then(|old| old.epoch.snapshot.as_ref()) {
+        Some(old) if old.file.name == name && is_in_place(old)? => Some(old),
+        _ => None,
+    };
     let file = known.map_or_else(|| generation.snapshot_file(name), |old| Ok(old.file.clone()))?;
     match file.latest(known) {
         Err(error) if error.is_damage() => {
@@ -263,4 +331,10 @@ fn newest_snapshot(
         }
         result => result.map(Some),
     }
+}
+
+/// Whether an open snapshot is still the file of that name, and has lost nothing.
+fn is_in_place(snapshot: &Snapshot) -> Result<bool> {
+    let file = &snapshot.file.file;
+    Ok(!file.has_vanished() && (file.is_remote() || file.current_size()? >= Some(snapshot.len())))
 }

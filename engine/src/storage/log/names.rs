@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::backend::Backend;
+use crate::backend::{Backend, litter};
 use crate::storage::error::{Error, Result};
 use crate::storage::file::{self, NamedFile};
 
@@ -93,10 +93,13 @@ pub(crate) fn keep(backend: &dyn Backend, name: Name, start: u64) -> Result<Stri
 }
 
 /// What a backend holds.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(crate) struct Listing {
     pub names: Vec<Name>,
+    /// What is neither the store's nor litter.
     pub foreign: Vec<String>,
+    /// Copies that a sync tool has made of logs, which may hold commits that the logs lack.
+    pub copied_logs: Vec<String>,
 }
 
 impl Listing {
@@ -108,13 +111,14 @@ impl Listing {
             }
             _ => Error::io("list", location, error),
         })?;
-        let mut listing = Self { names: Vec::new(), foreign: Vec::new() };
+        let mut listing = Self::default();
         for text in all {
-            match Name::parse(&text) {
-                Some(name) => listing.names.push(name),
-                // Systems put these in any folder, unasked.
-                None if matches!(&*text, ".DS_Store" | "lost+found" | "desktop.ini") => {}
-                None => listing.foreign.push(text),
+            let original = litter::original_of_copy(&text).and_then(|text| Name::parse(&text));
+            match (Name::parse(&text), original) {
+                (Some(name), _) => listing.names.push(name),
+                (None, Some(Name::Log(..))) => listing.copied_logs.push(text),
+                (None, None) if !litter::is_litter(&text) => listing.foreign.push(text),
+                (None, _) => {}
             }
         }
         listing.names.sort_unstable();

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::Writer;
-use crate::backend::environment;
+use crate::backend::{Process, environment};
 use crate::format::pippin::Sum;
-use crate::storage::error::Result;
+use crate::storage::error::{Error, Result};
 use crate::storage::log::{Action, CommitInfo, Draft, Entry, LogFile, MAIN};
 use crate::storage::state::Delta;
 
@@ -15,11 +15,15 @@ pub(super) type Body<'a> = Option<(&'a Delta, Sum)>;
 impl Writer {
     /// Starts the next log if this one is full.
     pub(super) fn make_room(&mut self) -> Result<()> {
+        self.check_may_write()?;
         let (generation, end) = (Arc::clone(&self.ledger.generation), self.ledger.tip.position);
         if self.is_live() {
             generation.mark()?;
         }
         if end.offset > generation.log_start && end.offset >= self.context().settings.log_size {
+            if self.is_displaced(&generation.log(end.log)?)? {
+                return Err(Error::Raced);
+            }
             generation.create_log(end.log + 1)?;
             self.append_marker(Action::NextLog)?;
             self.ledger.synced_to = generation.log_start;
@@ -52,14 +56,46 @@ impl Writer {
     /// Writes an entry, makes it durable, and moves this writer's ledger past it. If it fails, the
     /// entry is taken back.
     pub(super) fn append(&mut self, draft: &Draft, body: Body) -> Result<Entry> {
-        self.context().check_writable()?;
+        self.check_may_write()?;
         self.sync_earlier_entries()?;
         let end = self.ledger.tip.position;
         let log = self.ledger.generation.log(end.log)?;
+        if self.is_live() && !self.has_rivals() {
+            self.check_not_overwritten()?;
+        }
         let written = self.write_entry(&log, draft, body);
         let durable = written.and_then(|entry| Ok((self.make_durable(&log, &entry)?, entry)));
         let (synced_to, entry) = log.file.undo_on_error(end.offset, durable)?;
+        if self.syncs_each && self.is_displaced(&log)? {
+            self.confirm_in_replacement(&log, &entry)?;
+        }
         self.advance_past(&entry, synced_to).map(|()| entry)
+    }
+
+    /// The backend checks only the size, which a log that a tool has written over ours may share.
+    fn check_not_overwritten(&self) -> Result<()> {
+        match self.ledger.ends_as_it_did() {
+            Ok(true) => Ok(()),
+            Err(error) if !error.is_vanished() => Err(error),
+            _ => Err(Error::Raced),
+        }
+    }
+
+    /// Whether something other than a writer has removed or replaced a log.
+    fn is_displaced(&self, log: &LogFile) -> Result<bool> {
+        Ok(!self.has_rivals() && !log.file.is_remote() && log.file.current_size()?.is_none())
+    }
+
+    /// The log was replaced while an entry was written, so the entry counts only if the copy has it.
+    fn confirm_in_replacement(&self, old: &LogFile, entry: &Entry) -> Result<()> {
+        let end = entry.place.start.offset + entry.place.len;
+        let look = || {
+            let new =
+                LogFile { file: self.ledger.tip_log().open(&self.context().backend)?, ..*old };
+            let has_entry = new.file.size()? >= end && new.sum_before(end)? == entry.commit.id;
+            if has_entry { new.file.sync() } else { Err(Error::Raced) }
+        };
+        look().map_err(|error| if error.is_vanished() { Error::Raced } else { error })
     }
 
     fn write_entry(&self, log: &LogFile, draft: &Draft, body: Body) -> Result<Entry> {
@@ -75,7 +111,8 @@ impl Writer {
         next.follow(entry)?;
         self.ledger = next;
         if let Some((engine, _)) = &self.live {
-            *engine.written.lock() = Some(entry.frame.action.branch().unwrap_or(MAIN).into());
+            let branch = entry.frame.action.branch().unwrap_or(MAIN);
+            *engine.written.lock() = Some((branch.into(), Process::current()));
         }
         Ok(())
     }

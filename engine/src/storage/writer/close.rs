@@ -14,7 +14,7 @@ const CLOSING_FRACTION: u64 = 8;
 
 impl Writer {
     pub fn close(engine: &Arc<Engine>) -> Result<()> {
-        let Some(branch) = engine.written.lock().take() else { return Ok(()) };
+        let Some((branch, process)) = engine.written.lock().take() else { return Ok(()) };
         let (context, ledger) = (&engine.context, engine.last_seen());
         context.check_writable()?;
         let is_remote = context.backend.is_remote();
@@ -24,6 +24,14 @@ impl Writer {
         let is_worth_saving = context.is_due(ledger.tail_weight.saturating_mul(fraction));
         if !is_unsynced && !is_worth_saving {
             return Ok(());
+        }
+        let only_sync = || match is_unsynced {
+            true => ledger.generation.log(ledger.tip.position.log)?.file.sync(),
+            false => Ok(()),
+        };
+        // The rest is up to the parent process, whose commits these are.
+        if !process.is_current() {
+            return only_sync();
         }
         let finish = |mut writer: Self| {
             if is_worth_saving {
@@ -38,10 +46,7 @@ impl Writer {
         };
         match Self::begin_within(engine, Duration::ZERO).and_then(finish) {
             // The writer who is in the way will close the store in turn, unless it dies.
-            Err(Error::Raced | Error::LockTimeout { .. } | Error::AlreadyWriting) => {
-                let log = ledger.generation.log(ledger.tip.position.log)?;
-                if is_unsynced { log.file.sync() } else { Ok(()) }
-            }
+            Err(Error::Raced | Error::LockTimeout { .. } | Error::AlreadyWriting) => only_sync(),
             result => result,
         }
     }

@@ -61,7 +61,12 @@ impl Writer {
             has_checkpointed: false,
             live: Some((Arc::clone(engine), turn)),
         };
-        writer.refresh()?;
+        // Cutting a torn tail fails if the log is replaced at that moment.
+        writer.racing(Self::refresh)?;
+        // Beside a sync, this look costs nothing. Others find out from the first read that fails.
+        if writer.syncs_each && !writer.has_rivals() && writer.ledger.has_lost_snapshot()? {
+            writer.adopt(writer.ledger.reload()?)?;
+        }
         engine.is_exclusive.store(!writer.has_rivals(), SeqCst);
         Ok(writer)
     }
@@ -88,6 +93,11 @@ impl Writer {
 
     fn is_live(&self) -> bool {
         self.live.is_some()
+    }
+
+    fn check_may_write(&self) -> Result<()> {
+        self.context().check_writable()?;
+        self.live.as_ref().map_or(Ok(()), |(_, turn)| turn.check_is_ours())
     }
 
     /// Shows the ledger to this process's readers and watchers.

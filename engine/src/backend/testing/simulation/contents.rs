@@ -107,7 +107,6 @@ pub(super) struct Contents {
     pub(super) cached: Vec<u8>,
     durable: Vec<u8>,
     unsynced: Vec<Edit>,
-    pub(super) removed: bool,
 }
 
 impl Contents {

@@ -88,7 +88,6 @@ impl Image {
                 match (relink.node, &relink.from, &relink.to) {
                     (Node::Folder, _, Some(name)) => _ = self.folder_mut(&folder.join(name)),
                     (Node::File(_), None, _) => self.files.push(Arc::default()),
-                    (Node::File(inode), _, None) => self.file_mut(inode).removed = true,
                     _ => {}
                 }
                 self.folder_mut(folder).relink(relink.clone());

@@ -6,6 +6,7 @@ mod directory;
 mod fault;
 mod image;
 mod machine;
+mod open_file;
 mod system_calls;
 
 use std::path::Path;

@@ -1,30 +1,32 @@
-//! The file backend's system calls, answered by the simulation.
+//! The file backend's system calls on folders, answered by the simulation.
 
 use std::ffi::{OsStr, OsString};
 use std::io::{self, ErrorKind};
 use std::panic::Location;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::Relaxed;
 
 use parking_lot::Mutex;
 
-use super::contents::Edit;
-use super::directory::{Entries, Inode, Node, Relink};
+use super::directory::{Entries, Node, Relink};
 use super::fault::Operation;
 use super::image::Change;
 use super::machine::Machine;
-use crate::backend::file::disk::{Descriptor, Disk, Mode, Status};
+use super::open_file::{OpenFile, status};
+use crate::backend::file::disk::{Descriptor, Dir, Disk, Mode, Status};
 
 #[derive(Debug)]
 pub(super) struct SystemCalls(pub(super) Arc<Mutex<Machine>>);
 
 impl Disk for SystemCalls {
-    fn read_dir(&self, dir: &Path) -> io::Result<Vec<OsString>> {
+    fn open_dir(&self, path: &Path) -> io::Result<Box<dyn Dir>> {
         let mut machine = self.0.lock();
-        machine.faults.admit(Operation::Read)?;
-        Ok(entries(&machine, dir)?.keys().cloned().collect())
+        if machine.image.folder(path).is_none() {
+            // This takes the place of the listing or opening that would have followed.
+            machine.faults.admit(Operation::Read)?;
+            return Err(ErrorKind::NotFound.into());
+        }
+        Ok(Box::new(OpenDir { machine: Arc::clone(&self.0), path: path.into() }))
     }
 
     fn create_dir_all(&self, dir: &Path) -> io::Result<()> {
@@ -39,53 +41,95 @@ impl Disk for SystemCalls {
         Ok(())
     }
 
-    fn sync_dir(&self, dir: &Path) -> io::Result<()> {
-        let mut machine = self.0.lock();
+    fn scratch_dir(&self, _: &Path) -> PathBuf {
+        std::env::temp_dir()
+    }
+}
+
+/// Nothing renames a simulated folder, so its path stands for it.
+#[derive(Debug)]
+struct OpenDir {
+    machine: Arc<Mutex<Machine>>,
+    path: PathBuf,
+}
+
+impl Dir for OpenDir {
+    fn is_at(&self, path: &Path) -> bool {
+        path == self.path
+    }
+
+    fn is_on_network(&self) -> bool {
+        false
+    }
+
+    fn ancestors(&self) -> io::Result<Vec<Box<dyn Dir>>> {
+        let disk = SystemCalls(Arc::clone(&self.machine));
+        self.path.ancestors().skip(1).map(|path| disk.open_dir(path)).collect()
+    }
+
+    fn names(&self) -> io::Result<Vec<OsString>> {
+        let mut machine = self.machine.lock();
+        machine.faults.admit(Operation::Read)?;
+        Ok(entries(&machine, &self.path)?.keys().cloned().collect())
+    }
+
+    fn sync(&self) -> io::Result<()> {
+        let mut machine = self.machine.lock();
         if machine.heeds_sync(Location::caller()) {
-            entries(&machine, dir)?;
             machine.faults.admit(Operation::Sync)?;
-            machine.apply(Change::SyncFolder(dir.to_owned()));
+            machine.apply(Change::SyncFolder(self.path.clone()));
         }
         Ok(())
     }
 
-    fn open(&self, path: &Path, mode: Mode) -> io::Result<Arc<dyn Descriptor>> {
-        let mut machine = self.0.lock();
+    fn status(&self, name: &str) -> io::Result<Status> {
+        let machine = self.machine.lock();
+        match find(&machine, &self.path.join(name))?.ok_or(ErrorKind::NotFound)? {
+            Node::File(inode) => Ok(status(&machine, inode)),
+            Node::Folder => Err(ErrorKind::IsADirectory.into()),
+        }
+    }
+
+    fn open(&self, name: &str, mode: Mode) -> io::Result<Arc<dyn Descriptor>> {
+        let (mut machine, path) = (self.machine.lock(), self.path.join(name));
         if mode != Mode::Read {
             machine.faults.check_writable()?;
         }
-        let inode = match (find(&machine, path)?, mode) {
-            (Some(_), Mode::CreateNew) => return Err(ErrorKind::AlreadyExists.into()),
+        let inode = match (find(&machine, &path)?, mode) {
+            (Some(_), Mode::CreateNew(_)) => return Err(ErrorKind::AlreadyExists.into()),
             (Some(Node::Folder), _) => return Err(ErrorKind::IsADirectory.into()),
             (None, Mode::Read | Mode::Write) => return Err(ErrorKind::NotFound.into()),
             (Some(Node::File(inode)), _) => {
                 machine.faults.admit(Operation::Read)?;
                 inode
             }
-            (None, Mode::Create | Mode::CreateNew) => {
+            (None, Mode::CreateNew(_)) => {
                 let inode = machine.image.next_inode();
-                link(&mut machine, path, Node::File(inode))?;
+                link(&mut machine, &path, Node::File(inode))?;
                 inode
             }
         };
-        let (machine, has_lock) = (Arc::clone(&self.0), AtomicBool::new(false));
-        Ok(Arc::new(OpenFile { machine, inode, path: path.into(), has_lock }))
+        Ok(Arc::new(OpenFile::new(Arc::clone(&self.machine), inode, path.into())))
     }
 
-    fn rename_no_clobber(&self, from: &Path, to: &Path) -> io::Result<()> {
-        let mut machine = self.0.lock();
-        if find(&machine, to)?.is_some() {
+    fn open_for_locking(&self) -> io::Result<Option<Arc<dyn Descriptor>>> {
+        Ok(None)
+    }
+
+    fn rename_no_clobber(&self, from: &str, to: &str) -> io::Result<()> {
+        let mut machine = self.machine.lock();
+        if find(&machine, &self.path.join(to))?.is_some() {
             return Err(ErrorKind::AlreadyExists.into());
         }
-        unlink(&mut machine, from, Some(split(to)?.1))
+        unlink(&mut machine, &self.path.join(from), Some(to.as_ref()))
     }
 
-    fn remove_file(&self, path: &Path) -> io::Result<()> {
-        unlink(&mut self.0.lock(), path, None)
+    fn rename(&self, from: &str, to: &str) -> io::Result<()> {
+        unlink(&mut self.machine.lock(), &self.path.join(from), Some(to.as_ref()))
     }
 
-    fn scratch_dir(&self, _: &Path) -> PathBuf {
-        std::env::temp_dir()
+    fn remove(&self, name: &str) -> io::Result<()> {
+        unlink(&mut self.machine.lock(), &self.path.join(name), None)
     }
 }
 
@@ -119,102 +163,4 @@ fn unlink(machine: &mut Machine, path: &Path, new_name: Option<&OsStr>) -> io::R
     let relink = Relink { node, from: Some(name.into()), to: new_name.map(Into::into) };
     machine.apply(Change::Relink(dir.into(), relink));
     Ok(())
-}
-
-fn index(offset: u64) -> io::Result<usize> {
-    usize::try_from(offset).map_err(|_| ErrorKind::FileTooLarge.into())
-}
-
-#[derive(Debug)]
-struct OpenFile {
-    machine: Arc<Mutex<Machine>>,
-    inode: Inode,
-    path: Arc<Path>,
-    has_lock: AtomicBool,
-}
-
-impl OpenFile {
-    fn edit(&self, machine: &mut Machine, edit: Edit) {
-        machine.apply(Change::Edit(self.inode, Arc::clone(&self.path), edit));
-    }
-
-    fn release(&self) {
-        if self.has_lock.swap(false, Relaxed) {
-            self.machine.lock().locked.remove(&self.inode);
-        }
-    }
-}
-
-impl Descriptor for OpenFile {
-    fn status(&self) -> io::Result<Status> {
-        let machine = self.machine.lock();
-        let file = machine.image.file(self.inode);
-        Ok(Status { len: file.cached.len() as u64, removed: file.removed })
-    }
-
-    fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<usize> {
-        let mut machine = self.machine.lock();
-        machine.faults.admit(Operation::Read)?;
-        let rest = machine.image.file(self.inode).cached.get(index(offset)?..).unwrap_or_default();
-        let len = rest.len().min(buffer.len());
-        buffer[..len].copy_from_slice(&rest[..len]);
-        Ok(len)
-    }
-
-    fn write_at(&self, offset: u64, bytes: &[u8]) -> io::Result<usize> {
-        let mut machine = self.machine.lock();
-        let outcome = machine.faults.admit_growth();
-        let len = match &outcome {
-            Ok(()) => bytes.len(),
-            Err(error) if error.kind() == ErrorKind::ReadOnlyFilesystem => 0,
-            Err(_) => machine.rng.usize(..bytes.len().max(1)),
-        };
-        if len > 0 {
-            let edit = Edit::Write { offset: index(offset)?, bytes: bytes[..len].into() };
-            self.edit(&mut machine, edit);
-        }
-        outcome.map(|()| len)
-    }
-
-    fn set_len(&self, len: u64) -> io::Result<()> {
-        let mut machine = self.machine.lock();
-        machine.faults.admit(Operation::Write)?;
-        self.edit(&mut machine, Edit::SetLen(index(len)?));
-        Ok(())
-    }
-
-    fn sync_data(&self) -> io::Result<()> {
-        let mut machine = self.machine.lock();
-        if !machine.heeds_sync(Location::caller()) {
-            return Ok(());
-        }
-        let outcome = machine.faults.admit(Operation::Sync);
-        let path = Arc::clone(&self.path);
-        let change = match outcome {
-            Ok(()) => Change::Sync(self.inode, path),
-            Err(_) => Change::FailedSync(self.inode, path, machine.rng.u64(..)),
-        };
-        machine.apply(change);
-        outcome
-    }
-
-    fn evict(&self) {
-        self.machine.lock().apply(Change::Evict(self.inode, Arc::clone(&self.path)));
-    }
-
-    fn try_lock(&self) -> io::Result<bool> {
-        let is_new = self.machine.lock().locked.insert(self.inode);
-        Ok(self.has_lock.fetch_or(is_new, Relaxed) || is_new)
-    }
-
-    fn unlock(&self) -> io::Result<()> {
-        self.release();
-        Ok(())
-    }
-}
-
-impl Drop for OpenFile {
-    fn drop(&mut self) {
-        self.release();
-    }
 }
