@@ -25,7 +25,8 @@ impl Options {
 
     /// Like [`clone_store`](Self::clone_store), onto any backend.
     pub fn clone_into_backend(&self, source: &Store, backend: Arc<dyn Backend>) -> Result<Store> {
-        upkeep::clone(&self.context(Arc::clone(&backend)), &*source.ledger()?)?;
+        let context = self.context(Arc::clone(&backend));
+        source.as_source(|source| upkeep::clone(&context, source.ledger))?;
         self.open_backend(backend)
     }
 }

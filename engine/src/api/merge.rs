@@ -1,8 +1,12 @@
 //! Joining the work of branches and of clones.
 
 use super::Store;
-use crate::history::{self, CommitId, Merge, Resolver, Revision, Transfer};
+use crate::history::{self, CommitId, Merge, Resolver, Revision, Source, Transfer};
 use crate::storage::error::Result;
+use crate::upkeep;
+
+/// How often to start again when a prune removes the files that commits are being read from.
+const ATTEMPTS: usize = 8;
 
 impl Store {
     /// Merges a revision into this branch.
@@ -66,7 +70,7 @@ impl Store {
     /// [`Error::Diverged`](crate::Error::Diverged) if that branch has commits that this one lacks,
     /// and [`Error::Unrelated`](crate::Error::Unrelated) if the other store is not a clone.
     pub fn push(&self, to: &Self) -> Result<Transfer> {
-        to.writing(|writer| history::push(writer, &*self.ledger()?, &self.branch))
+        to.writing(|writer| self.as_source(|source| history::push(writer, source, &self.branch)))
     }
 
     /// Fetches the branch of this name from a clone, with its tags, and merges it.
@@ -99,14 +103,54 @@ impl Store {
 
     /// Like [`pull`](Self::pull), and lets `resolver` decide the conflicts.
     pub fn pull_with(&self, from: &Self, mut resolver: Resolver) -> Result<Transfer> {
-        self.writing(|writer| history::pull(writer, &*from.ledger()?, &self.branch, &mut resolver))
+        self.pull_into(from, (&self.branch, false), &mut resolver)
+    }
+
+    /// Like [`pull_with`](Self::pull_with), for any branch. One that is new here is created.
+    pub fn pull_branch(
+        &self,
+        from: &Self,
+        branch: &str,
+        mut resolver: Resolver,
+    ) -> Result<Transfer> {
+        self.pull_into(from, (branch, true), &mut resolver)
+    }
+
+    fn pull_into(
+        &self,
+        from: &Self,
+        branch: (&str, bool),
+        resolver: &mut Resolver,
+    ) -> Result<Transfer> {
+        self.writing(|writer| {
+            from.as_source(|source| history::pull(writer, source, branch, resolver))
+        })
     }
 
     /// Copies a revision of a clone and its ancestors here, and moves no branch. The commit can
     /// then be read, compared, merged or branched from.
     pub fn fetch(&self, from: &Self, revision: impl Into<Revision>) -> Result<CommitId> {
-        let source = from.ledger()?;
-        let head = from.resolve(&source, revision)?.id;
-        self.writing(|writer| history::fetch(writer, &source, head)).map(|_| CommitId(head))
+        let revision = revision.into();
+        from.as_source(|source| {
+            let head = from.resolve(source.ledger, &revision)?.id;
+            self.writing(|writer| writer.racing(|writer| history::fetch(writer, source, head)))?;
+            Ok(CommitId(head))
+        })
+    }
+
+    /// Lets `read` copy from this store, which others may prune meanwhile.
+    pub(super) fn as_source<T>(&self, mut read: impl FnMut(Source) -> Result<T>) -> Result<T> {
+        let mut attempt = 0;
+        loop {
+            let ledger = self.ledger()?;
+            attempt += 1;
+            // Files that are open stay readable, so a second attempt seldom needs a third.
+            let pinned = if attempt > 1 { ledger.open_logs() } else { Ok(()) };
+            match pinned.and_then(|()| read(Source { ledger: &ledger, fill_gap: upkeep::fill_gap }))
+            {
+                Err(error) if error.is_vanished() && attempt < ATTEMPTS => {}
+                result => return result,
+            }
+        }
     }
 }

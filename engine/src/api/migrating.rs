@@ -91,11 +91,7 @@ fn need(state: &State, steps: &[Step]) -> Result<Need> {
     };
     let own = versions(&transition.from);
     let shows = |Applied { transition, .. }: &Applied| {
-        let is_made_by_it = |version: &Outline| {
-            *version == transition.new
-                || (version.covers(&transition.new) && transition.has_new_field(version))
-        };
-        !transition.is_invisible() && versions(&transition.to).iter().any(is_made_by_it)
+        versions(&transition.to).iter().any(|version| transition.has_made(version))
     };
     let is_past = if own.is_empty() {
         chain.iter().any(|step| !versions(&step.transition.to).is_empty())

@@ -21,6 +21,7 @@ mod records;
 mod shrinking;
 mod table;
 mod transaction;
+mod upgrading;
 mod view;
 mod watch;
 

@@ -1,5 +1,6 @@
 //! Makes a commit of an edit.
 
+use super::fork::PURE_MERGE_STEP;
 use crate::backend::environment;
 use crate::format::pippin::Sum;
 use crate::storage::error::{Error, Result};
@@ -11,11 +12,19 @@ use crate::storage::writer::{NewCommit, Writer};
 
 const MAX_MESSAGE_LEN: usize = 1 << 20;
 
+/// The second parent of a merge.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Merged<'a> {
+    pub commit: &'a CommitInfo,
+    /// Whether the result follows from the parents alone.
+    pub is_pure: bool,
+}
+
 /// Commits an edit of `head` to its branch, and returns the branch's new head.
 pub(crate) fn commit_edit(
     writer: &mut Writer,
     (branch, head): (&str, &CommitInfo),
-    merged: Option<&CommitInfo>,
+    merged: Option<Merged>,
     edit: &mut Edit,
     message: &str,
 ) -> Result<Sum> {
@@ -33,15 +42,19 @@ pub(crate) fn commit_edit(
 fn describe(
     writer: &Writer,
     head: &CommitInfo,
-    merged: Option<&CommitInfo>,
+    merged: Option<Merged>,
     message: &str,
 ) -> Result<CommitInfo> {
     let text = CommitInfo::text_of(message, writer.context().settings.author.as_deref());
     Error::check_size(text.len(), MAX_MESSAGE_LEN, || "the commit's message".into())?;
-    let parents = || [head].into_iter().chain(merged);
+    let parents = || [head].into_iter().chain(merged.map(|merged| merged.commit));
+    let step = if merged.is_some_and(|merged| merged.is_pure) { PURE_MERGE_STEP } else { 1 };
     Ok(CommitInfo {
         parents: parents().map(|parent| parent.id).collect(),
-        number: parents().map(|parent| parent.number.saturating_add(1)).max().unwrap_or_default(),
+        number: parents()
+            .map(|parent| parent.number.saturating_add(step))
+            .max()
+            .unwrap_or_default(),
         time: environment::unix_time(),
         text,
         ..CommitInfo::default()

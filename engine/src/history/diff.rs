@@ -1,23 +1,18 @@
 //! Finds the rows in which two commits differ.
 
 use std::cmp::Ordering;
-use std::collections::{BTreeSet, btree_set};
+use std::collections::btree_set;
 use std::sync::Arc;
 
 use super::change::{self, Change};
-use crate::format::pippin::ChangeKind;
+use super::touched::{self, Place};
 use crate::storage::error::Result;
 use crate::storage::ledger::Ledger;
 use crate::storage::log::CommitInfo;
 use crate::storage::segment::{Direction, Merged, RawRow};
-use crate::storage::state::{self, SYSTEM, State};
+use crate::storage::state::{SYSTEM, State};
 use crate::types::codec::ByteRange;
 use crate::types::row::Row;
-
-/// Looking a key up costs about as much as scanning this many rows.
-const LOOKUP_COST: u64 = 8;
-/// So few changes are looked up however small the store is.
-const FEW_CHANGES: u64 = 1024;
 
 /// Which tables to compare.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,7 +47,7 @@ pub(crate) struct Differences {
 #[derive(Debug)]
 enum Source {
     /// The places that the commits in between have touched.
-    Touched(btree_set::IntoIter<(u32, Vec<u8>)>),
+    Touched(btree_set::IntoIter<Place>),
     /// Every row of both states, with the next of each if it has been read.
     Scan(Box<[(Merged, Option<RawRow>); 2]>),
 }
@@ -66,34 +61,9 @@ impl Differences {
         scope: Scope,
     ) -> Result<Self> {
         let states = [ledger.state(old.id)?, ledger.state(new.id)?];
-        let rows = states
-            .iter()
-            .flat_map(|state| state.counts().values())
-            .fold(0u64, |a, b| a.saturating_add(*b));
-        let Some(commits) = between(ledger, [old, new], FEW_CHANGES.max(rows / LOOKUP_COST))?
-        else {
+        let Some(mut places) = touched::places(ledger, [old, new], &states)? else {
             return Self::by_scan(states, scope);
         };
-        let mut places = BTreeSet::new();
-        for commit in commits {
-            ledger.read_changes(&commit, |change, crowded| {
-                for row in state::rows_of(change.data) {
-                    places.insert(row.map(|row| (row.table, row.key.to_vec()))?);
-                }
-                // Only the id tells which keys are gone.
-                for state in states.iter().filter(|_| crowded || change.kind == ChangeKind::Delete)
-                {
-                    places.extend(
-                        state
-                            .stack
-                            .bucket(change.id)?
-                            .iter()
-                            .map(|row| (row.table(), row.key().to_vec())),
-                    );
-                }
-                Ok(())
-            })?;
-        }
         places.retain(|(table, _)| scope.covers(*table));
         Ok(Self { states, scope, source: Source::Touched(places.into_iter()) })
     }
@@ -117,6 +87,12 @@ impl Differences {
             }
         }
         Ok(None)
+    }
+
+    /// The table and key of the next rows whose bytes differ.
+    pub fn next_place(&mut self) -> Result<Option<Place>> {
+        let row = self.next_pair()?.and_then(|(old, new)| new.or(old));
+        Ok(row.map(|row| (row.table(), row.key().to_vec())))
     }
 
     fn next_candidate(&mut self) -> Result<Option<Pair>> {
@@ -161,23 +137,4 @@ impl Iterator for Differences {
             .inspect_err(|_| self.source = Source::Touched(Default::default()))
             .transpose()
     }
-}
-
-/// The commits from each of two back to where their first parents meet, unless those have been
-/// pruned or hold more than `budget` changes.
-fn between(
-    ledger: &Ledger,
-    ends: [&Arc<CommitInfo>; 2],
-    mut budget: u64,
-) -> Result<Option<Vec<Arc<CommitInfo>>>> {
-    let (mut ends, mut commits) = (ends.map(Arc::clone), Vec::new());
-    while ends[0].id != ends[1].id {
-        let later = &mut ends[usize::from(ends[1].number > ends[0].number)];
-        let left = later.place.and_then(|place| budget.checked_sub(place.changes.max(1)));
-        let Some((left, parent)) = left.zip(later.base()) else { return Ok(None) };
-        let parent = ledger.required_parent(later, parent)?;
-        commits.push(std::mem::replace(later, parent));
-        budget = left;
-    }
-    Ok(Some(commits))
 }

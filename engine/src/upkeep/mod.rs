@@ -1,4 +1,4 @@
-//! How is a whole store compacted, pruned, cloned, checked, repaired or exchanged with Pippin?
+//! How is a whole store compacted, pruned, cloned, upgraded, checked, repaired or exported?
 //!
 //! It may use `history` and the layers below.
 //!
@@ -8,18 +8,21 @@
 //!   over to them, and only then do the old ones go.
 //! - Whatever replaces files holds the turn. Checking, and reading a clone's source, hold no lock.
 
+mod clone;
 mod compact;
 mod exchange;
 mod prune;
 mod repair;
 mod rewrite;
+mod upgrade;
 mod verify;
 
+pub(crate) use clone::clone;
 pub(crate) use compact::{compact, compact_if_due};
 pub(crate) use exchange::{export, import};
-pub(crate) use prune::prune;
+pub(crate) use prune::{fill_gap, prune};
 pub use repair::Repair;
 pub(crate) use repair::repair;
-pub(crate) use rewrite::clone;
+pub(crate) use upgrade::upgrade;
 pub(crate) use verify::verify;
 pub use verify::{Problem, Verification};

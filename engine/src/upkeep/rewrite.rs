@@ -1,23 +1,25 @@
-//! Writes a new generation from the commits of another. Cloning, pruning and repair all do that.
+//! Writes a new generation from the commits of another. Cloning, pruning, upgrading and repair
+//! all do that.
 
 use std::sync::Arc;
+
+use foldhash::HashSet;
 
 use super::compact::compact_if_due;
 use crate::format::pippin::Sum;
 use crate::history::{self, Differences, Scope};
 use crate::storage::context::Context;
-use crate::storage::engine::is_vacant;
 use crate::storage::error::{Error, Result};
 use crate::storage::ledger::{Generation, Ledger};
-use crate::storage::log::{CommitInfo, Label, MAIN, Name, RefKind, Refs};
+use crate::storage::log::{Action, CommitInfo, Format, Label, Link, MAIN, Name, RefKind, Refs};
 use crate::storage::segment::{self, Output, RawRow, TOMBSTONE};
 use crate::storage::snapshot::{
     Catalog, CatalogEdit, Checkpoint, Known, Manifest, SegmentRef, Snapshot,
 };
 use crate::storage::state::{Delta, State};
 use crate::storage::tables::Tables;
-use crate::storage::turn::Turn;
 use crate::storage::writer::Writer;
+use crate::types::codec::ByteRange;
 
 /// A commit whose first parent is left out, with its state.
 pub(super) type Start = (Arc<CommitInfo>, Arc<State>);
@@ -27,35 +29,83 @@ pub(super) struct Contents {
     pub starts: Vec<Start>,
     /// The other commits, parents first.
     pub commits: Vec<Arc<CommitInfo>>,
+    /// The ancestors that are left out.
+    pub pruned: Vec<Link>,
     pub refs: Refs,
 }
 
 impl Contents {
     /// All that the branches and tags lead to, short of the commits that `is_dropped`.
     pub fn of(source: &Ledger, is_dropped: impl Fn(Sum) -> bool) -> Result<Self> {
-        let refs = source.refs()?.clone();
-        let heads = refs.iter().map(|(_, _, target)| target);
-        let kept =
-            history::reachable(source, heads, |id| Ok(id == source.root() || is_dropped(id)))?;
-        let mut contents = Self::default();
-        for commit in kept {
+        let heads = source.refs()?.iter().map(|(_, _, target)| target);
+        let kept = history::reachable(heads, |id| {
+            Ok(source.find(id)?.filter(|_| !is_dropped(id)).map(|commit| commit.link()))
+        })?;
+        let kept = kept.iter().map(|link| source.commit(link.id)).collect::<Result<_>>()?;
+        Self::with(source, kept, is_dropped)
+    }
+
+    /// Every commit, whether or not a branch or tag leads to it.
+    pub fn all(source: &Ledger) -> Result<Self> {
+        let mut all = source.commits(&ByteRange::default())?;
+        all.sort_by_key(|commit| (commit.number, commit.id));
+        Self::with(source, all, |_| false)
+    }
+
+    fn with(
+        source: &Ledger,
+        kept: Vec<Arc<CommitInfo>>,
+        is_dropped: impl Fn(Sum) -> bool,
+    ) -> Result<Self> {
+        let mut contents = Self { refs: source.refs()?.clone(), ..Self::default() };
+        for commit in kept.into_iter().filter(|commit| commit.id != source.root()) {
             match commit.base() {
                 Some(parent) if !is_dropped(parent) => contents.commits.push(commit),
                 _ => contents.starts.push((Arc::clone(&commit), source.state(commit.id)?)),
             }
         }
-        Ok(Self { refs, ..contents })
+        contents.keep_ancestry(source.root(), |id| source.link(id)).map(|()| contents)
+    }
+
+    /// Keeps the links of the ancestors that are left out, so that merges find their true base.
+    pub fn keep_ancestry(
+        &mut self,
+        root: Sum,
+        link: impl Fn(Sum) -> Result<Option<Link>>,
+    ) -> Result<()> {
+        let kept = || self.starts.iter().map(|(commit, _)| commit).chain(&self.commits);
+        let held: HashSet<Sum> = kept().map(|commit| commit.id).chain([root]).collect();
+        let parents = kept().flat_map(|commit| commit.parents.iter().copied());
+        self.pruned =
+            history::reachable(parents, |id| if held.contains(&id) { Ok(None) } else { link(id) })?;
+        Ok(())
+    }
+
+    /// Replaces the writer's generation by one with these contents.
+    pub fn replace(self, writer: &mut Writer, format: Format) -> Result<()> {
+        let (old, context) = (writer.ledger.clone(), writer.context().clone());
+        let number = context.list()?.unused_generation();
+        let generation = self.write(&context, (number, format), &old)?;
+        // This one append decides, and fails if anyone has committed meanwhile.
+        match writer.append_marker(Action::NextGeneration(number)) {
+            Err(Error::Raced) => return remove_generation(&context, number).and(Err(Error::Raced)),
+            result => result?,
+        }
+        generation.mark()?;
+        writer.adopt(old.reload()?)?;
+        generation.remove_predecessors(&context.list()?)
     }
 
     /// Writes the generation, durably. Nobody opens it until it is marked, or a log points to it.
     pub fn write(
         mut self,
         context: &Arc<Context>,
-        number: u64,
+        (number, format): (u64, Format),
         source: &Ledger,
     ) -> Result<Arc<Generation>> {
-        let Label { identity, format, .. } = source.generation.label;
-        let label = Label::generate(identity, format, !self.starts.is_empty())?;
+        self.starts.iter().try_for_each(|(_, state)| context.check_format(format, &state.stack))?;
+        let has_base = !self.starts.is_empty() || !self.pruned.is_empty();
+        let label = Label::generate(source.generation.label.identity, format, has_base)?;
         let mut generation = Generation::new(context, number, label)?;
         if !generation.create_log(0)? {
             return Err(Error::Raced);
@@ -118,6 +168,7 @@ impl Contents {
                 heads.push(known);
             }
         }
+        self.pruned.iter().for_each(|link| edit.add_pruned(link));
         let extent = Catalog::new(Vec::new()).with(edit)?.0.write(output, true, &Tables::new())?;
         let catalog = vec![SegmentRef { in_base: true, extent }];
         Ok(Manifest { catalog, heads, ..Manifest::empty(generation.first_tip()) })
@@ -144,40 +195,6 @@ fn overlay(from: &Arc<State>, to: &Arc<State>) -> Result<impl Iterator<Item = Re
             .map(|pair| pair.and_then(|(old, new)| new.or_else(|| tombstone(old?))))
             .transpose()
     }))
-}
-
-/// Makes a store with the branches and tags of `source`, in a place that is empty or holds only an
-/// interrupted clone.
-pub(crate) fn clone(context: &Arc<Context>, source: &Ledger) -> Result<()> {
-    context.check_writable()?;
-    let (backend, marker) = (&context.backend, Name::Cloning(0));
-    let exists = || Error::StoreExists { location: context.location.clone() };
-    let list = || match context.list()? {
-        listing if listing.is_unfinished_clone() => Ok(listing),
-        listing if listing.names.is_empty() => is_vacant(context, &listing).map(|_| listing),
-        _ => Err(exists()),
-    };
-    // Taking the lock makes files, which a place that holds other things must be spared.
-    list()?;
-    let salt = source.generation.label.salt;
-    let turn = Turn::take(context, salt, &Arc::default(), context.settings.lock_timeout)?;
-    let listing = list()?;
-    if listing.is_unfinished_clone() && turn.is_exclusive() {
-        let mut leftovers = listing.names.iter().filter(|&&name| name != marker);
-        leftovers.try_for_each(|name| name.remove(backend))?;
-    } else if !marker.create(backend, &[])? {
-        // Without a lock, there is no telling whether its maker is still at work.
-        return is_vacant(context, &context.list()?).and(Err(exists()));
-    }
-    match Contents::of(source, |_| false).and_then(|contents| contents.write(context, 0, source)) {
-        Ok(generation) => generation.mark().and_then(|()| marker.remove(backend)),
-        Err(Error::Raced) => marker.remove(backend).and(Err(exists())),
-        Err(error) => {
-            // Half a clone would only take up space.
-            let _ = remove_generation(context, 0);
-            Err(error)
-        }
-    }
 }
 
 /// Removes a generation that never came into use.

@@ -14,9 +14,6 @@ use crate::source::{Crate, Path};
 
 /// Imports that close a circle and stay, each from a file to a file.
 pub const TOLERATED: &[(&str, &str)] = &[
-    // The checks report to the `Findings` of the file that runs them.
-    ("upkeep/verify/logs.rs", "upkeep/verify/mod.rs"),
-    ("upkeep/verify/states.rs", "upkeep/verify/mod.rs"),
     // A store hands out options and transactions, which lead back to a store.
     ("api/options.rs", "api/mod.rs"),
     ("api/transaction/mod.rs", "api/mod.rs"),

@@ -1,89 +1,235 @@
 //! The common ancestor of a merge.
 //!
-//! Criss-cross merges leave several nearest ones. The base is then their own merge, worked out only
-//! for the rows that are asked for.
+//! Merges that cross leave several nearest ones. The base is then their own merge, worked out only
+//! for the rows that are asked for, and by the first of these ways that gives an answer:
+//!
+//! 1. One side has merged them all, and that commit stands in for them. See [`Junction`].
+//! 2. They agree on the row.
+//! 3. Undoing each side's own edits leads both to the same row.
+//! 4. They are merged one by one, each time from a base that is found in the same way.
+//!
+//! Only the last looks behind the fork. Its results are remembered, so the next merge stops there.
 
-use std::cell::OnceCell;
-use std::sync::Arc;
+use std::cell::RefCell;
+use std::rc::Rc;
 
-use super::combine::{Version, combine};
-use crate::history::{ancestry, change};
+use foldhash::HashMap;
+
+use super::aligned::Aligned;
+use super::combine::{Version, three_way};
+use super::junction::{Junction, Step};
+use crate::format::pippin::Sum;
+use crate::history::ancestry::Ancestry;
+use crate::history::fork::Fork;
 use crate::storage::error::{Error, Result};
-use crate::storage::ledger::Ledger;
-use crate::storage::log::CommitInfo;
-use crate::storage::state::State;
+use crate::storage::ledger::MemoKey;
+use crate::storage::log::Link;
+use crate::types::row::Row;
 use crate::types::schema::Schema;
 use crate::types::value;
 
-/// Ancestors that still disagree on a row this many criss-crosses back are left in dispute.
-const MAX_DEPTH: usize = 32;
+/// How many states one merge keeps at hand.
+const MAX_STATES: usize = 256;
+
+type Place<'a> = (u32, &'a [u8]);
+/// Gives a commit's state as the merge is to see it, unless that has been pruned.
+pub(super) type Load<'a> = &'a dyn Fn(Sum) -> Result<Option<Rc<Aligned>>>;
 
 pub(super) struct Base<'a> {
-    ledger: &'a Ledger,
-    depth: usize,
-    last: Arc<CommitInfo>,
-    state: Arc<State>,
-    others: Vec<Arc<CommitInfo>>,
-    /// The merge of the others, if there are any.
-    rest: Option<Box<Self>>,
-    /// The base of the others and the last.
-    below: OnceCell<Option<Box<Self>>>,
+    ancestry: Ancestry<'a>,
+    top: &'a Junction,
+    load: Load<'a>,
+    states: RefCell<HashMap<Sum, Option<Rc<Aligned>>>>,
+    /// Where the last of some commits parts from the others, unless pruning hides that.
+    junctions: RefCell<HashMap<Vec<Link>, Option<Rc<Junction>>>>,
+    /// For the row that is being worked out.
+    merged: RefCell<HashMap<Vec<Sum>, Version>>,
+}
+
+/// History can cross any number of times.
+fn deeper<T>(work: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(256 << 10, 4 << 20, work)
 }
 
 impl<'a> Base<'a> {
-    pub fn new(ledger: &'a Ledger, commits: &[Arc<CommitInfo>]) -> Result<Self> {
-        Self::at_depth(ledger, commits, 0)
+    pub fn new(ancestry: Ancestry<'a>, top: &'a Junction, load: Load<'a>) -> Self {
+        let (states, junctions, merged) = Default::default();
+        Self { ancestry, top, load, states, junctions, merged }
     }
 
-    fn at_depth(ledger: &'a Ledger, commits: &[Arc<CommitInfo>], depth: usize) -> Result<Self> {
-        let none = || Error::Pruned { needed: "the common ancestor".into() };
-        let (last, others) = commits.split_last().ok_or_else(none)?;
-        let rest = (!others.is_empty()).then(|| Self::at_depth(ledger, others, depth));
-        Ok(Self {
-            ledger,
-            depth,
-            last: Arc::clone(last),
-            state: ledger.state(last.id)?,
-            others: others.to_vec(),
-            rest: rest.transpose()?.map(Box::new),
-            below: OnceCell::new(),
+    fn state(&self, id: Sum) -> Result<Option<Rc<Aligned>>> {
+        if let Some(state) = self.states.borrow().get(&id) {
+            return Ok(state.clone());
+        }
+        let (state, mut states) = ((self.load)(id)?, self.states.borrow_mut());
+        if states.len() >= MAX_STATES {
+            states.retain(|id, _| self.top.bases.iter().any(|base| base.id == *id));
+        }
+        Ok(states.entry(id).or_insert(state).clone())
+    }
+
+    fn below(&self, commits: &[Link]) -> Result<Option<Rc<Junction>>> {
+        if let Some(junction) = self.junctions.borrow().get(commits) {
+            return Ok(junction.clone());
+        }
+        let Some((last, others)) = commits.split_last() else { return Ok(None) };
+        let junction = match Junction::of(&Fork::find(self.ancestry, others, last)?, self.ancestry)
+        {
+            Err(Error::Pruned { .. }) => None,
+            junction => Some(Rc::new(junction?)),
+        };
+        Ok(self.junctions.borrow_mut().entry(commits.to_vec()).or_insert(junction).clone())
+    }
+
+    /// The base of a record that the sides have in these forms.
+    pub fn row(&self, place: Place, sides: [Option<&Row>; 2]) -> Result<Version> {
+        self.merged.borrow_mut().clear();
+        self.row_at(self.top, place, sides.map(Some))
+    }
+
+    fn row_in(&self, id: Sum, (table, key): Place) -> Result<Version> {
+        self.state(id)?.map_or(Ok(Version::pruned()), |state| state.version(table, key))
+    }
+
+    /// A side is `None` if its record is in dispute.
+    fn row_at(
+        &self,
+        junction: &Junction,
+        place: Place,
+        sides: [Option<Option<&Row>>; 2],
+    ) -> Result<Version> {
+        let rows = junction.bases.iter().map(|base| self.row_in(base.id, place));
+        let mut rows = rows.collect::<Result<Vec<_>>>()?;
+        if rows.array_windows().all(|[a, b]| a.agrees_with(b)) {
+            return Ok(rows.pop().unwrap_or_else(Version::pruned));
+        }
+        if let (Some([our_steps, their_steps]), [Some(ours), Some(theirs)]) =
+            (&junction.steps, sides)
+            && let Some(ours) = self.undo(our_steps, place, ours)?
+            && self.undo(their_steps, place, theirs)?.is_some_and(|theirs| theirs == ours)
+        {
+            return Ok(Version::one_of(vec![ours]));
+        }
+        self.remembered(&junction.bases, place, || {
+            deeper(|| self.merge(&junction.bases, rows, place))
         })
     }
 
-    fn below(&self) -> Result<Option<&Self>> {
-        if self.below.get().is_none() && self.depth < MAX_DEPTH {
-            let below = match ancestry::merge_bases(self.ledger, &self.others, &self.last) {
-                Err(Error::Pruned { .. }) => None,
-                bases => Some(Box::new(Self::at_depth(self.ledger, &bases?, self.depth + 1)?)),
-            };
-            self.below.get_or_init(|| below);
+    /// A side's record without the side's own edits, if they can be taken back cleanly.
+    fn undo(&self, steps: &[Step], place: Place, row: Option<&Row>) -> Result<Option<Option<Row>>> {
+        let mut row = row.cloned();
+        for step in steps {
+            match step {
+                Step::Run { from, to } => {
+                    let (before, after) = (self.row_in(*from, place)?, self.row_in(*to, place)?);
+                    let Some((before, after)) = before.settled().zip(after.settled()) else {
+                        return Ok(None);
+                    };
+                    let Ok(earlier) = three_way(after, row.as_ref(), before, None)? else {
+                        return Ok(None);
+                    };
+                    row = earlier;
+                }
+                Step::Resolved(merge) => {
+                    let result = self.row_in(merge.id, place)?;
+                    for &parent in &merge.parents {
+                        if !self.row_in(parent, place)?.agrees_with(&result) {
+                            return Ok(None);
+                        }
+                    }
+                }
+            }
         }
-        Ok(self.below.get().and_then(Option::as_deref))
+        Ok(Some(row))
     }
 
-    pub fn row(&self, table: u32, key: &[u8]) -> Result<Version> {
-        let last = self.state.row(table, key)?;
-        let other = match self.rest.as_ref().map(|rest| rest.row(table, key)).transpose()? {
-            Some(Version::Settled(other)) if !change::is_same(other.as_ref(), last.as_ref()) => {
-                other
+    fn merge(&self, commits: &[Link], rows: Vec<Version>, place: Place) -> Result<Version> {
+        let mut rows = rows.into_iter().enumerate();
+        let mut merged = rows.next().map_or_else(Version::pruned, |(_, first)| first);
+        for (position, row) in rows {
+            if !merged.agrees_with(&row) {
+                let base = match self.below(&commits[..=position])? {
+                    Some(below) => self.row_at(&below, place, [merged.settled(), row.settled()])?,
+                    None => Version::pruned(),
+                };
+                merged = base.join(&merged, &row)?;
             }
-            Some(Version::Disputed) => return Ok(Version::Disputed),
-            _ => return Ok(Version::Settled(last)),
-        };
-        let Some(below) = self.below()? else { return Ok(Version::Disputed) };
-        let merged = combine(&below.row(table, key)?, other.as_ref(), last.as_ref(), None);
-        Ok(merged.ok().and_then(Result::ok).map_or(Version::Disputed, Version::Settled))
+        }
+        Ok(merged)
+    }
+
+    fn remembered(
+        &self,
+        commits: &[Link],
+        (table, key): Place,
+        work_out: impl FnOnce() -> Result<Version>,
+    ) -> Result<Version> {
+        let key: MemoKey = (commits.iter().map(|link| link.id).collect(), table, key.to_vec());
+        if let Some(version) = self.merged.borrow().get(&key.0) {
+            return Ok(version.clone());
+        }
+        // What was converted for this merge may not suit the next.
+        let mut is_as_stored = true;
+        for link in commits {
+            is_as_stored &= self.state(link.id)?.is_some_and(|state| !state.is_converted(table));
+        }
+        let memo = Some(&self.ancestry.local.generation.merged_rows).filter(|_| is_as_stored);
+        if let Some(forms) = memo.and_then(|memo| memo.get(&key)) {
+            return Ok(Version::one_of(forms));
+        }
+        let version = work_out()?;
+        self.merged.borrow_mut().insert(key.0.clone(), version.clone());
+        if let Some(memo) = memo.filter(|_| !version.lacks_history && !version.forms.is_empty()) {
+            memo.insert(key, version.forms.clone());
+        }
+        Ok(version)
     }
 
     pub fn schema(&self, table: u32) -> Result<Option<Schema>> {
-        let last = self.state.table(table)?.map(|versions| versions.current.clone());
-        let other = self.rest.as_ref().map(|rest| rest.schema(table)).transpose()?.flatten();
-        match (other, last) {
-            (Some(other), Some(last)) if other != last => {
-                let below = self.below()?.map(|below| below.schema(table)).transpose()?.flatten();
-                Ok(value::merge_schemas(below.as_ref(), &other, &last).ok())
+        let read =
+            |state: &Aligned| Ok(state.table(table)?.map(|versions| versions.current.clone()));
+        let merged = self.value(&read, &|base, first, second| match (first, second) {
+            (Some(first), Some(second)) => {
+                value::merge_schemas(base.flatten().as_ref(), &first, &second).ok()
             }
-            (other, last) => Ok(last.or(other)),
+            (first, second) => first.or(second),
+        });
+        merged.map(Option::flatten)
+    }
+
+    /// Something that each state has one of, unless all the bases have been pruned. `merge` takes
+    /// the base of two that differ, if that is known.
+    pub fn value<T: Clone + PartialEq>(
+        &self,
+        read: &dyn Fn(&Aligned) -> Result<T>,
+        merge: &dyn Fn(Option<T>, T, T) -> T,
+    ) -> Result<Option<T>> {
+        self.value_at(&self.top.bases, read, merge, &mut HashMap::default())
+    }
+
+    fn value_at<T: Clone + PartialEq>(
+        &self,
+        commits: &[Link],
+        read: &dyn Fn(&Aligned) -> Result<T>,
+        merge: &dyn Fn(Option<T>, T, T) -> T,
+        known: &mut HashMap<Vec<Link>, Option<T>>,
+    ) -> Result<Option<T>> {
+        if let Some(value) = known.get(commits) {
+            return Ok(value.clone());
         }
+        let mut merged = None;
+        for (position, link) in commits.iter().enumerate() {
+            let Some(state) = self.state(link.id)? else { continue };
+            merged = Some(match (merged, read(&state)?) {
+                (Some(others), last) if others != last => {
+                    let below = self.below(&commits[..=position])?;
+                    let base = below
+                        .map(|below| deeper(|| self.value_at(&below.bases, read, merge, known)));
+                    merge(base.transpose()?.flatten(), others, last)
+                }
+                (_, last) => last,
+            });
+        }
+        Ok(known.entry(commits.to_vec()).or_insert(merged).clone())
     }
 }

@@ -6,38 +6,132 @@ use crate::types::conflict::ConflictKind;
 use crate::types::row::Row;
 use crate::types::value::{self, Merged, Side};
 
-pub(super) enum Version {
-    Settled(Option<Row>),
-    /// The ancestors conflict, so the sides must agree.
-    Disputed,
+/// With more forms than this, a record counts as unknown.
+const MAX_FORMS: usize = 64;
+
+/// What the base of a merge holds at one key.
+#[derive(Clone, Debug)]
+pub(super) struct Version {
+    /// Usually one. Where there are more, each field has the value that it has in one of them, and
+    /// nothing tells which. Where there are none, nothing is known.
+    pub forms: Vec<Option<Row>>,
+    /// Whether commits that were pruned might have told.
+    pub lacks_history: bool,
 }
 
-/// The merge of two versions of a record. `prefer` settles whatever they disagree on.
+impl Version {
+    pub fn one_of(forms: Vec<Option<Row>>) -> Self {
+        Self { forms, lacks_history: false }
+    }
+
+    pub fn pruned() -> Self {
+        Self { forms: Vec::new(), lacks_history: true }
+    }
+
+    pub fn settled(&self) -> Option<Option<&Row>> {
+        if let [only] = &self.forms[..] { Some(only.as_ref()) } else { None }
+    }
+
+    pub fn agrees_with(&self, other: &Self) -> bool {
+        self.settled().zip(other.settled()).is_some_and(|(a, b)| is_same(a, b))
+    }
+
+    /// The merge of two versions whose base this is. A conflict leaves both outcomes open.
+    pub fn join(&self, first: &Self, second: &Self) -> Result<Self> {
+        let mut forms: Vec<Option<Row>> = Vec::new();
+        for (a, b) in first.forms.iter().flat_map(|a| second.forms.iter().map(move |b| (a, b))) {
+            for side in [Side::Ours, Side::Theirs] {
+                let form = decide(self, a.as_ref(), b.as_ref(), side)?;
+                if !forms.iter().any(|known| is_same(known.as_ref(), form.as_ref())) {
+                    forms.push(form);
+                }
+            }
+            if forms.len() > MAX_FORMS {
+                forms.clear();
+                break;
+            }
+        }
+        let is_in_doubt = [self, first, second].iter().any(|version| version.lacks_history);
+        Ok(Self { lacks_history: is_in_doubt && forms.len() != 1, forms })
+    }
+}
+
+/// The merge of two versions of a record, or how they conflict.
 pub(super) fn combine(
     base: &Version,
     ours: Option<&Row>,
     theirs: Option<&Row>,
+) -> Result<Result<Option<Row>, ConflictKind>> {
+    if let Some(base) = base.settled() {
+        return three_way(base, ours, theirs, None);
+    }
+    let [one, other] = [Side::Ours, Side::Theirs].map(|side| decide(base, ours, theirs, side));
+    let (one, other) = (one?, other?);
+    if is_same(one.as_ref(), other.as_ref()) {
+        return Ok(Ok(either(one.as_ref(), other.as_ref()).cloned()));
+    }
+    let Some((one, other)) = one.zip(other) else {
+        return Ok(Err(ConflictKind::ChangedAndRemoved));
+    };
+    let paths = match value::diff(one.stored(), other.stored()) {
+        Ok(fields) => fields.into_iter().map(|field| field.path).collect(),
+        Err(_) => vec![String::new()],
+    };
+    Ok(Err(ConflictKind::Fields(paths)))
+}
+
+/// The merge in which one side wins whatever is in dispute.
+pub(super) fn decide(
+    base: &Version,
+    ours: Option<&Row>,
+    theirs: Option<&Row>,
+    side: Side,
+) -> Result<Option<Row>> {
+    let (winner, loser) = if side == Side::Ours { (ours, theirs) } else { (theirs, ours) };
+    let merge = |base, ours, theirs| {
+        three_way(base, ours, theirs, Some(side))
+            .map(|merged| merged.unwrap_or_else(|_| winner.cloned()))
+    };
+    let results = base.forms.iter().map(|form| merge(form.as_ref(), ours, theirs));
+    let mut results = results.collect::<Result<Vec<_>>>()?.into_iter();
+    let Some(mut merged) = results.next() else { return Ok(winner.cloned()) };
+    // The loser keeps a field only if it does so with every form of the base.
+    for other in results {
+        merged = three_way(loser, merged.as_ref(), other.as_ref(), Some(side))?
+            .unwrap_or_else(|_| winner.cloned());
+    }
+    Ok(merged)
+}
+
+pub(super) fn three_way(
+    base: Option<&Row>,
+    ours: Option<&Row>,
+    theirs: Option<&Row>,
     prefer: Option<Side>,
 ) -> Result<Result<Option<Row>, ConflictKind>> {
-    let kind = match (base, ours, theirs) {
-        _ if is_same(ours, theirs) => return Ok(Ok(ours.cloned())),
-        (Version::Settled(base), ..) if is_same(base.as_ref(), theirs) => {
-            return Ok(Ok(ours.cloned()));
+    let unopposed = match (base, ours, theirs) {
+        _ if ours == theirs || base == theirs => ours,
+        _ if base == ours => theirs,
+        _ if is_same(ours, theirs) => either(ours, theirs),
+        _ if is_same(base, theirs) => ours,
+        _ if is_same(base, ours) => theirs,
+        (Some(base), Some(ours), Some(theirs)) => {
+            return Ok(
+                match value::merge(base.stored(), ours.stored(), theirs.stored(), prefer)? {
+                    Merged::Record(schema, bytes) => {
+                        Ok(Some(Row::new(schema, ours.key_bytes(), &bytes)))
+                    }
+                    Merged::Conflict(fields) => Err(ConflictKind::Fields(fields)),
+                },
+            );
         }
-        (Version::Settled(base), ..) if is_same(base.as_ref(), ours) => {
-            return Ok(Ok(theirs.cloned()));
-        }
-        (Version::Settled(Some(base)), Some(ours), Some(theirs)) => {
-            match value::merge(base.stored(), ours.stored(), theirs.stored(), prefer)? {
-                Merged::Record(schema, bytes) => {
-                    return Ok(Ok(Some(Row::new(schema, ours.key_bytes(), &bytes))));
-                }
-                Merged::Conflict(fields) => ConflictKind::Fields(fields),
-            }
-        }
-        (Version::Settled(None), ..) => ConflictKind::BothInserted,
-        (Version::Disputed, Some(_), Some(_)) => ConflictKind::Fields(vec![String::new()]),
-        _ => ConflictKind::ChangedAndRemoved,
+        (None, ..) => return Ok(Err(ConflictKind::BothInserted)),
+        _ => return Ok(Err(ConflictKind::ChangedAndRemoved)),
     };
-    Ok(prefer.map(|side| if side == Side::Ours { ours } else { theirs }.cloned()).ok_or(kind))
+    Ok(Ok(unopposed.cloned()))
+}
+
+/// Of one record in two schemas, the form that both sides pick.
+fn either<'a>(a: Option<&'a Row>, b: Option<&'a Row>) -> Option<&'a Row> {
+    std::cmp::max_by_key(a, b, |row| row.map(|row| row.schema().as_bytes()))
 }

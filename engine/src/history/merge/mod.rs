@@ -1,36 +1,41 @@
 //! Three-way merges, and reverts, which are merges with a commit as the base of its parent.
 
+mod aligned;
 mod base;
 mod combine;
+mod junction;
+mod migrations;
 mod resolver;
 mod rows;
 mod schemas;
+mod three_way;
 mod unique;
 
 use std::sync::Arc;
 
-use base::Base;
+use junction::Junction;
 pub use resolver::{Resolution, Resolver};
-use rows::Sides;
+use three_way::three_way;
 
-use super::diff::{Differences, Scope};
-use super::{CommitId, ancestry, commit_edit};
+use super::ancestry::Ancestry;
+use super::commit::CommitId;
+use super::committing::{Merged, commit_edit};
+use super::fork::{Fork, Relation};
 use crate::format::pippin::Sum;
 use crate::storage::error::{Error, Result};
 use crate::storage::ledger::Ledger;
 use crate::storage::log::{CommitInfo, RefKind};
-use crate::storage::state::Edit;
 use crate::storage::writer::Writer;
 
 /// What a merge did to its branch. Each variant holds the branch's head afterwards.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Merge {
-    /// The branch had every commit already.
+    /// The branch had every edit already.
     UpToDate(CommitId),
-    /// The branch had no commits of its own, and has moved to the merged revision.
+    /// The branch had no edits of its own, and has moved to the merged revision.
     FastForward(CommitId),
-    /// Both sides had commits, and a new one joins them.
+    /// Both sides had edits, and a new commit joins them.
     Committed(CommitId),
 }
 
@@ -45,29 +50,62 @@ impl Merge {
 pub(crate) fn merge(
     writer: &mut Writer,
     branch: &str,
-    theirs: &Arc<CommitInfo>,
+    theirs: &CommitInfo,
     message: &str,
     resolver: &mut Resolver,
 ) -> Result<Merge> {
+    let ours = writer.ledger.commit(writer.ledger.head(branch)?)?;
+    let fork =
+        Fork::find(Ancestry { local: &writer.ledger, peer: None }, &[ours.link()], &theirs.link())?;
+    join(writer, None, (branch, [ours.id, theirs.id]), fork, message, resolver)
+}
+
+/// Merges two heads that part as `fork` says. `peer` may have states that were pruned here.
+pub(super) fn join(
+    writer: &mut Writer,
+    peer: Option<&Ledger>,
+    (branch, [ours, theirs]): (&str, [Sum; 2]),
+    fork: Fork,
+    message: &str,
+    resolver: &mut Resolver,
+) -> Result<Merge> {
+    match fork.relation()? {
+        Relation::Ahead => {
+            return writer.sync_if_durable().map(|()| Merge::UpToDate(CommitId(ours)));
+        }
+        Relation::Behind => return fast_forward(writer, branch, Some(ours), theirs),
+        Relation::Diverged => {}
+    }
     let ledger = writer.ledger.clone();
-    let ours = ledger.commit(ledger.head(branch)?)?;
-    let bases = ancestry::merge_bases(&ledger, &[Arc::clone(&ours)], theirs)?;
-    // Only where theirs differs from the base is there anything to do.
-    let compared = match &bases[..] {
-        [base] if base.id == theirs.id => {
-            return writer.sync_if_durable().map(|()| Merge::UpToDate(CommitId(ours.id)));
-        }
-        [base] if base.id == ours.id => {
-            writer.move_ref(RefKind::Branch, branch, Some(theirs.id))?;
-            return Ok(Merge::FastForward(CommitId(theirs.id)));
-        }
-        [base] => base,
-        _ => &ours,
-    };
-    let mut edit =
-        three_way(&ledger, Base::new(&ledger, &bases)?, &ours, [compared, theirs], resolver)?;
-    let id = commit_edit(writer, (branch, &ours), Some(theirs), &mut edit, message)?;
+    // Without a lock, a rival may have pruned what a pull has just fetched.
+    let [ours, theirs] = [ours, theirs].map(|id| ledger.find(id)?.ok_or(Error::Raced));
+    let (ours, theirs, ancestry) = (ours?, theirs?, Ancestry { local: &ledger, peer });
+    let own = fork
+        .own
+        .iter()
+        .enumerate()
+        .flat_map(|(side, own)| own.iter().map(move |it| (side, &it.link)));
+    let (junction, own) = (Junction::of(&fork, ancestry)?, Vec::from_iter(own));
+
+    resolver.has_decided = false;
+    let mut edit = three_way(ancestry, &junction, [&ours, &theirs], &own, resolver)?;
+    let merged = Merged { commit: &theirs, is_pure: !resolver.has_decided };
+    let id = commit_edit(writer, (branch, &ours), Some(merged), &mut edit, message)?;
     Ok(Merge::Committed(CommitId(id)))
+}
+
+/// Moves a branch, or creates it if `from` is nothing.
+pub(super) fn fast_forward(
+    writer: &mut Writer,
+    branch: &str,
+    from: Option<Sum>,
+    to: Sum,
+) -> Result<Merge> {
+    // Without a lock, the name may have moved while commits were fetched.
+    if writer.ledger.refs()?.find(branch) != from {
+        return Err(Error::Raced);
+    }
+    writer.move_ref(RefKind::Branch, branch, Some(to)).map(|()| Merge::FastForward(CommitId(to)))
 }
 
 pub(crate) fn revert(
@@ -79,45 +117,14 @@ pub(crate) fn revert(
     let ledger = writer.ledger.clone();
     let ours = ledger.commit(ledger.head(branch)?)?;
     let Some(parent) = ledger.first_parent(commit)? else { return Ok(ours.id) };
-    let base = Base::new(&ledger, std::slice::from_ref(commit))?;
-    let mut edit = three_way(&ledger, base, &ours, [commit, &parent], resolver)?;
+    let (ancestry, link) = (Ancestry { local: &ledger, peer: None }, commit.link());
+    // The commits since can show what later migrations made of a record.
+    let since = Fork::find(ancestry, &[ours.link()], &link)?;
+    let own: Vec<_> = since.own[0].iter().map(|it| (0, &it.link)).chain([(0, &link)]).collect();
+    let mut edit =
+        three_way(ancestry, &Junction::at(link.clone()), [&ours, &parent], &own, resolver)?;
     let subject = commit.message_and_author().0.lines().next().unwrap_or_default();
     let subject: String = subject.chars().take(200).collect();
-    commit_edit(
-        writer,
-        (branch, &ours),
-        None,
-        &mut edit,
-        &format!("Revert {:.12}: {subject}", commit.id),
-    )
-}
-
-/// An edit of `ours` that takes in how `theirs` differs from the base. It need differ from
-/// `compared` wherever there is anything to take in.
-fn three_way(
-    ledger: &Ledger,
-    base: Base,
-    ours: &CommitInfo,
-    [compared, theirs]: [&Arc<CommitInfo>; 2],
-    resolver: &mut Resolver,
-) -> Result<Edit> {
-    let sides = Sides { base, ours: ledger.state(ours.id)?, theirs: ledger.state(theirs.id)? };
-    let mut edit = Edit::new(Arc::clone(&sides.ours), &ledger.context().spill)?;
-    schemas::merge(&sides, &mut edit)?;
-
-    let mut conflicts = Vec::new();
-    let mut differences = Differences::new(ledger, compared, theirs, Scope::UserTables)?;
-    while let Some((old, new)) = differences.next_pair()? {
-        if let Some(row) = new.or(old) {
-            conflicts.extend(sides.merge_row(row.place(), &mut edit, resolver)?);
-        }
-    }
-    if conflicts.is_empty() {
-        schemas::settle(&sides, &mut edit)?;
-        conflicts = unique::settle(&sides, &mut edit, resolver)?;
-    } else if schemas::settle(&sides, &mut edit).is_ok() {
-        // So that the caller hears of every conflict at once.
-        conflicts.extend(unique::settle(&sides, &mut edit, resolver)?);
-    }
-    if conflicts.is_empty() { Ok(edit) } else { Err(Error::Conflicts(conflicts)) }
+    let message = format!("Revert {:.12}: {subject}", commit.id);
+    commit_edit(writer, (branch, &ours), None, &mut edit, &message)
 }

@@ -47,12 +47,13 @@ type Rule<'a> = Box<dyn FnMut(&Conflict) -> Result<Resolution<Row>> + 'a>;
 pub struct Resolver<'a> {
     rules: Vec<Rule<'a>>,
     otherwise: Resolution<Row>,
+    pub(super) has_decided: bool,
 }
 
 impl<'a> Resolver<'a> {
     /// Decides nothing yet.
     pub fn new() -> Self {
-        Self { rules: Vec::new(), otherwise: Resolution::Unresolved }
+        Self { rules: Vec::new(), otherwise: Resolution::Unresolved, has_decided: false }
     }
 
     /// Our side wins whatever no rule decides.
@@ -86,6 +87,8 @@ impl<'a> Resolver<'a> {
     }
 
     pub(super) fn resolve(&mut self, conflict: &Conflict) -> Result<Resolution<Row>> {
+        // A merge with a conflict is committed only if that was decided.
+        self.has_decided = true;
         for rule in &mut self.rules {
             match rule(conflict)? {
                 Resolution::Unresolved => {}

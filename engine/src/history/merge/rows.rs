@@ -1,23 +1,29 @@
 //! Merges one record.
 
-use std::sync::Arc;
-
+use super::aligned::Aligned;
 use super::base::Base;
-use super::combine::{Version, combine};
-use super::{Resolution, Resolver};
+use super::combine::{Version, combine, decide};
+use super::resolver::{Resolution, Resolver};
+use crate::history::fork::base_is_pruned;
 use crate::storage::error::Result;
-use crate::storage::state::{Edit, State};
+use crate::storage::state::Edit;
 use crate::types::conflict::{Conflict, ConflictKind};
 use crate::types::row::Row;
 use crate::types::value::Side;
 
 pub(super) struct Sides<'a> {
     pub base: Base<'a>,
-    pub ours: Arc<State>,
-    pub theirs: Arc<State>,
+    pub ours: Aligned,
+    pub theirs: Aligned,
 }
 
 impl Sides<'_> {
+    /// The base of a record.
+    pub fn base_row(&self, table: u32, key: &[u8]) -> Result<Version> {
+        let (ours, theirs) = (self.ours.row(table, key)?, self.theirs.row(table, key)?);
+        self.base.row((table, key), [ours.as_ref(), theirs.as_ref()])
+    }
+
     /// Puts the merged record in `edit`, or returns the conflict that `resolver` leaves open.
     pub fn merge_row(
         &self,
@@ -25,25 +31,31 @@ impl Sides<'_> {
         edit: &mut Edit,
         resolver: &mut Resolver,
     ) -> Result<Option<Conflict>> {
-        let base = self.base.row(table, key)?;
         let (ours, theirs) = (self.ours.row(table, key)?, self.theirs.row(table, key)?);
-        let combine = |prefer| combine(&base, ours.as_ref(), theirs.as_ref(), prefer);
-        let mut merged = combine(None)?;
-        if let Err(kind) = merged {
-            let conflict = conflict(kind, &base, ours.clone(), theirs.clone())?;
-            merged = match resolver.resolve(&conflict)? {
-                Resolution::Ours => combine(Some(Side::Ours))?,
-                Resolution::Theirs => combine(Some(Side::Theirs))?,
-                Resolution::Remove => Ok(None),
-                Resolution::Record(row) => return edit.put_row(&row).map(|()| None),
-                Resolution::Unresolved => return Ok(Some(conflict)),
-            };
+        if ours == theirs {
+            return Ok(None);
         }
-        match merged {
-            Ok(merged) if merged == ours => Ok(None),
-            Ok(merged) => edit.set(table, key, merged.as_ref()).map(|()| None),
-            Err(kind) => conflict(kind, &base, ours, theirs).map(Some),
+        let base = self.base.row((table, key), [ours.as_ref(), theirs.as_ref()])?;
+        let merged = match combine(&base, ours.as_ref(), theirs.as_ref())? {
+            Ok(merged) => merged,
+            Err(_) if base.lacks_history => return Err(base_is_pruned()),
+            Err(kind) => {
+                let conflict = conflict(kind, &base, ours.clone(), theirs.clone())?;
+                match resolver.resolve(&conflict)? {
+                    Resolution::Ours => decide(&base, ours.as_ref(), theirs.as_ref(), Side::Ours)?,
+                    Resolution::Theirs => {
+                        decide(&base, ours.as_ref(), theirs.as_ref(), Side::Theirs)?
+                    }
+                    Resolution::Remove => None,
+                    Resolution::Record(row) => return edit.put_row(&row).map(|()| None),
+                    Resolution::Unresolved => return Ok(Some(conflict)),
+                }
+            }
+        };
+        if merged != ours {
+            edit.set(table, key, merged.as_ref())?;
         }
+        Ok(None)
     }
 }
 
@@ -56,6 +68,6 @@ pub(super) fn conflict(
 ) -> Result<Conflict> {
     let named =
         theirs.as_ref().or(ours.as_ref()).ok_or_else(crate::storage::tables::unknown_schema)?;
-    let base = if let Version::Settled(row) = base { row.clone() } else { None };
+    let base = base.settled().flatten().cloned();
     Ok(Conflict { table: named.table().into(), key: named.key()?, kind, base, ours, theirs })
 }

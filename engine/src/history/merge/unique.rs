@@ -1,11 +1,12 @@
 //! Conflicts between records that claim one value of a unique index.
 
+use super::aligned::Aligned;
+use super::resolver::{Resolution, Resolver};
 use super::rows::{self, Sides};
-use super::{Resolution, Resolver};
 use crate::storage::error::Result;
 use crate::storage::index::{self, Violation};
 use crate::storage::segment::RawRow;
-use crate::storage::state::{Edit, State};
+use crate::storage::state::Edit;
 use crate::types::conflict::{Conflict, ConflictKind};
 use crate::types::value::{Indexer, Scratch};
 
@@ -25,12 +26,12 @@ pub(super) fn settle(
         for violation in index::violations(&edit.base, &state, usize::MAX)? {
             let [ours, theirs] = claimants(sides, &violation)?;
             let (table, kind) = (ours.table(), ConflictKind::Unique(violation.index.name().into()));
-            let base = sides.base.row(table, theirs.key())?;
+            let base = sides.base_row(table, theirs.key())?;
             let claims = [ours, theirs].map(|row| state.as_written(row));
             let [our_claim, their_claim] = claims;
             let conflict = rows::conflict(kind, &base, Some(our_claim?), Some(their_claim?))?;
             // A record that loses goes back to how the winning side has it.
-            let mut yield_to = |winners: &State| -> Result<()> {
+            let mut yield_to = |winners: &Aligned| -> Result<()> {
                 for row in &violation.rows {
                     if !has_term(winners, row, &violation)? {
                         edit.set(table, row.key(), winners.row(table, row.key())?.as_ref())?;
@@ -74,7 +75,7 @@ fn claimants<'a>(sides: &Sides, violation: &'a Violation) -> Result<[&'a RawRow;
 }
 
 /// Whether one side's version of a row has the value in dispute.
-fn has_term(side: &State, row: &RawRow, violation: &Violation) -> Result<bool> {
+fn has_term(side: &Aligned, row: &RawRow, violation: &Violation) -> Result<bool> {
     let Violation { schema, index, term, .. } = violation;
     let Some(row) = side.row(row.table(), row.key())? else { return Ok(false) };
     let Ok(indexer) = Indexer::new(row.schema(), schema) else { return Ok(false) };

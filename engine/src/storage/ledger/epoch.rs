@@ -1,6 +1,7 @@
 //! What the ledgers between one checkpoint and the next share.
 
 use std::collections::VecDeque;
+use std::ops::RangeInclusive;
 use std::sync::atomic::AtomicI64;
 use std::sync::{Arc, OnceLock};
 
@@ -15,7 +16,10 @@ use crate::storage::segment::Segment;
 use crate::storage::snapshot::{Catalog, Known, Manifest, SegmentRef, Snapshot};
 use crate::storage::state::State;
 
-const CACHED_STATES: usize = 8;
+/// A merge among many devices asks for the states of their last few rounds. Those share all but
+/// their top layers, whose size decides how many are kept.
+const CACHED_STATES: RangeInclusive<usize> = 8..=256;
+const CACHED_BYTES: u64 = 16 << 20;
 
 #[derive(Debug)]
 pub(crate) struct Epoch {
@@ -28,8 +32,19 @@ pub(crate) struct Epoch {
     catalog: OnceLock<Catalog>,
     /// The manifest's heads, and the commits that follow it in the log.
     recent: RwLock<HashMap<Sum, Known>>,
+    states: Mutex<States>,
+}
+
+#[derive(Debug, Default)]
+struct States {
     /// The most recently used first.
-    states: Mutex<VecDeque<(Sum, Arc<State>)>>,
+    queue: VecDeque<(Sum, Arc<State>)>,
+    bytes: u64,
+}
+
+/// About what a state holds in memory that its parent does not.
+fn own_bytes(state: &State) -> u64 {
+    state.stack.layers[state.saved_layers()..].last().map_or(0, |layer| layer.size())
 }
 
 impl Epoch {
@@ -91,7 +106,7 @@ impl Epoch {
     }
 
     pub fn cached_state(&self, id: Sum) -> Option<Arc<State>> {
-        let mut states = self.states.lock();
+        let states = &mut self.states.lock().queue;
         let position = states.iter().position(|(cached, _)| *cached == id)?;
         let (_, state) = states.remove(position)?;
         states.push_front((id, Arc::clone(&state)));
@@ -100,8 +115,16 @@ impl Epoch {
 
     pub fn cache_state(&self, id: Sum, state: Arc<State>) {
         let mut states = self.states.lock();
-        states.push_front((id, state));
-        let evicted = (states.len() > CACHED_STATES).then(|| states.pop_back());
+        states.bytes += own_bytes(&state);
+        states.queue.push_front((id, state));
+        let mut evicted = Vec::new();
+        while states.queue.len() > *CACHED_STATES.start()
+            && (states.queue.len() > *CACHED_STATES.end() || states.bytes > CACHED_BYTES)
+            && let Some((_, oldest)) = states.queue.pop_back()
+        {
+            states.bytes -= own_bytes(&oldest);
+            evicted.push(oldest);
+        }
         // Freeing a large state takes a while, and readers are waiting.
         drop(states);
         drop(evicted);

@@ -7,6 +7,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use foldhash::HashMap;
 use parking_lot::Mutex;
 
+use super::memo::Memo;
 use crate::storage::context::Context;
 use crate::storage::error::{Error, Result};
 use crate::storage::log::{Identity, Label, Listing, LogFile, Name, Tip};
@@ -22,6 +23,7 @@ pub(crate) struct Generation {
     /// Where the entries of each log start.
     pub log_start: u64,
     pub base: Option<Snapshot>,
+    pub merged_rows: Memo,
     /// Whether the root snapshot, which makes this the generation to open, is known to exist.
     is_marked: AtomicBool,
     logs: Mutex<HashMap<u64, LogFile>>,
@@ -38,6 +40,7 @@ impl Generation {
             root,
             log_start: label.empty_log()?.len() as u64,
             base: None,
+            merged_rows: Memo::default(),
             is_marked: AtomicBool::new(false),
             logs: Mutex::default(),
         })

@@ -6,9 +6,9 @@ use std::sync::Arc;
 use super::Ledger;
 use crate::format::pippin::{ChangeRef, Sum};
 use crate::storage::error::{Error, Result};
-use crate::storage::log::{CommitInfo, Name};
+use crate::storage::log::{CommitInfo, Link, Name};
 use crate::storage::segment::Stack;
-use crate::storage::snapshot::{Catalog, Checkpoint, Known};
+use crate::storage::snapshot::{Checkpoint, Known};
 use crate::storage::state::{Replay, State};
 use crate::types::codec::ByteRange;
 
@@ -46,12 +46,18 @@ impl Ledger {
         child.parents.first().map(|&id| self.required_parent(child, id)).transpose()
     }
 
-    /// Whether a commit that is not here is old enough to have been pruned.
-    pub fn may_have_pruned(&self, commit: &CommitInfo) -> Result<bool> {
-        let Some(base) = &self.generation.base else { return Ok(false) };
-        let oldest = Catalog::new(self.epoch.segments(&base.manifest.catalog)?);
-        let oldest = oldest.commits(&ByteRange::default())?.collect::<Result<Vec<_>>>()?;
-        Ok(oldest.iter().any(|kept| kept.number > commit.number && kept.time >= commit.time))
+    /// The place in the graph of a commit that is here, or that has been pruned.
+    pub fn link(&self, id: Sum) -> Result<Option<Link>> {
+        match self.find(id)? {
+            Some(commit) => Ok(Some(commit.link())),
+            None if self.generation.base.is_some() => self.epoch.catalog()?.pruned(id),
+            None => Ok(None),
+        }
+    }
+
+    /// Opens every log, so that the commits stay readable when a prune removes the files.
+    pub fn open_logs(&self) -> Result<()> {
+        (0..=self.tip.position.log).try_for_each(|log| self.generation.log(log).map(drop))
     }
 
     /// The error for a commit whose changes do not come to its sum.

@@ -6,11 +6,13 @@ mod epoch;
 mod generation;
 mod load;
 mod lookup;
+mod memo;
 
 use std::sync::Arc;
 
 pub(crate) use generation::Generation;
 pub(crate) use load::Snapshots;
+pub(crate) use memo::MemoKey;
 
 use crate::format::pippin::Sum;
 use crate::storage::context::Context;

@@ -18,6 +18,14 @@ pub(crate) struct CommitInfo {
     pub place: Option<Place>,
 }
 
+/// A commit's place in the graph. It is all that pruning leaves of one.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Link {
+    pub number: u32,
+    pub id: Sum,
+    pub parents: Vec<Sum>,
+}
+
 /// Where a commit is in the logs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Place {
@@ -35,6 +43,10 @@ pub(crate) struct Entry {
 }
 
 impl CommitInfo {
+    pub fn link(&self) -> Link {
+        Link { number: self.number, id: self.id, parents: self.parents.clone() }
+    }
+
     pub fn meta(&self) -> Meta {
         Meta::new(self.time, self.number).with_text(self.text.clone())
     }

@@ -11,7 +11,7 @@ mod scan;
 mod tip;
 mod version;
 
-pub(crate) use commit::{CommitInfo, Entry, Place};
+pub(crate) use commit::{CommitInfo, Entry, Link, Place};
 pub(crate) use file::{Draft, LogFile};
 pub(crate) use frame::Action;
 pub(crate) use label::{Identity, Label};

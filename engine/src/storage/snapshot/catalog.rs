@@ -5,14 +5,15 @@ use std::sync::Arc;
 
 use crate::format::pippin::Sum;
 use crate::storage::error::Result;
-use crate::storage::log::CommitInfo;
+use crate::storage::log::{CommitInfo, Link};
 use crate::storage::segment::{self, Direction, Extent, IdHasher, RawRow, RowRef, Segment, Stack};
 use crate::types::codec::ByteRange;
 use crate::types::schema::{self, wire};
 
-/// The catalog's two tables. The key of each is a commit's id.
+/// The catalog's tables. The key of each is a commit's id.
 const COMMITS: u32 = 1;
 const CHECKPOINTS: u32 = 2;
+const PRUNED: u32 = 3;
 const SCHEMA: u32 = 1;
 const HASHER: IdHasher = IdHasher { bits: 64 };
 
@@ -148,10 +149,20 @@ impl Catalog {
         rows.map(|row| self.decode(&row?, Checkpoint::read)).collect()
     }
 
+    /// What is left of a commit that has been pruned.
+    pub fn pruned(&self, id: Sum) -> Result<Option<Link>> {
+        let read = |input: &mut wire::Reader| {
+            let number = input.u32()?;
+            let parents = (0..input.count()?).map(|_| input.array().map(Sum::from_bytes));
+            Ok(Link { number, id, parents: parents.collect::<schema::Result<_>>()? })
+        };
+        self.0.get(PRUNED, id.as_bytes())?.map(|row| self.decode(&row, read)).transpose()
+    }
+
     fn decode<T>(
         &self,
         row: &RawRow,
-        read: fn(&mut wire::Reader) -> schema::Result<T>,
+        read: impl FnOnce(&mut wire::Reader) -> schema::Result<T>,
     ) -> Result<T> {
         let malformed = |_| self.0.layers[0].damaged("the catalog of commits is malformed");
         read(&mut wire::Reader::new(row.get().value)).map_err(malformed)
@@ -182,6 +193,14 @@ impl CatalogEdit {
 
     pub fn add_checkpoint(&mut self, checkpoint: &Checkpoint) {
         self.add(CHECKPOINTS, checkpoint.commit, |out| checkpoint.put(out));
+    }
+
+    pub fn add_pruned(&mut self, link: &Link) {
+        self.add(PRUNED, link.id, |out| {
+            wire::put_u64(out, link.number.into());
+            wire::put_count(out, link.parents.len());
+            out.extend(link.parents.iter().flat_map(Sum::as_bytes));
+        });
     }
 
     fn add(&mut self, table: u32, id: Sum, put: impl FnOnce(&mut Vec<u8>)) {

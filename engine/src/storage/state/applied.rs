@@ -8,7 +8,8 @@ use super::system::SYSTEM;
 use crate::storage::error::{Error, Result};
 use crate::storage::segment::{Direction, Stack};
 use crate::types::codec::ByteRange;
-use crate::types::migration::{Outline, Stage, Transition};
+use crate::types::migration::{Converted, Outline, Stage, Transition};
+use crate::types::row::Row;
 use crate::types::schema::{self, wire};
 
 const PREFIX: u8 = b'M';
@@ -124,6 +125,23 @@ impl Applied {
             }
         }
         None
+    }
+
+    /// The error for a record that lacks this migration, and that nothing can convert.
+    pub fn missed(&self) -> Error {
+        Error::MissingMigration {
+            table: self.transition.from.clone(),
+            migration: self.name.clone(),
+        }
+    }
+
+    /// Turns a failure of the migration's function into an error that names the record.
+    pub fn check(&self, old: impl FnOnce() -> Result<Row>, converted: Converted) -> Result<Row> {
+        converted?.or_else(|source| {
+            let (table, migration) = (self.transition.from.clone(), self.name.clone());
+            let problem = format!("failed on the record {}: {source}", old()?.key()?);
+            Err(Error::Migration { table, migration, problem, source: Some(source) })
+        })
     }
 
     pub fn error(&self, problem: impl Into<String>) -> Error {

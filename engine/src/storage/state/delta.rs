@@ -38,6 +38,15 @@ pub(crate) struct Delta {
     removed: Sum,
 }
 
+impl State {
+    /// The rows of an element, and what it adds to the state's sum.
+    pub fn element(&self, id: u64) -> Result<(Vec<RawRow>, Sum)> {
+        let mut rows = self.stack.bucket(id)?;
+        let sum = (!rows.is_empty()).then(|| Sum::of_element(id, &bucket::encode(&mut rows)));
+        Ok((rows, sum.unwrap_or_default()))
+    }
+}
+
 type Batch = Vec<(ChangeKind, u64, RawRow, Sum)>;
 
 impl Delta {

@@ -27,7 +27,8 @@ struct Logged {
 }
 
 impl Writer {
-    /// Writes a commit. It fails with [`Error::Raced`] only if its branch has moved.
+    /// Writes a commit. It fails with [`Error::Raced`] only if its branch has moved, or a
+    /// parent has been pruned meanwhile.
     pub fn commit(&mut self, new: NewCommit) -> Result<Sum> {
         self.context().check_format(self.ledger.format(), &new.delta.changes)?;
         let Logged { id, is_reindexed } = self.log_despite_rivals(new)?;
@@ -38,13 +39,15 @@ impl Writer {
 
     /// Sets or deletes a branch or tag. The caller decides what to do about a lost race.
     pub fn move_ref(&mut self, kind: RefKind, name: &str, target: Option<Sum>) -> Result<()> {
+        // Without a lock, a prune may have taken the commit since the caller chose it.
+        self.check_still_held(target.as_slice())?;
         self.make_room()?;
         self.append(&self.draft_of(Action::Move(kind, name.into(), target)), None)?;
         self.publish();
         self.checkpoint_if_due(None, false)
     }
 
-    /// Without a lock, a rival may take the end of the log. That matters only if it moves our branch.
+    /// Without a lock, a rival may take the end of the log. That seldom matters.
     fn log_despite_rivals(&mut self, new: NewCommit) -> Result<Logged> {
         let draft = Draft {
             action: Action::Commit(new.branch.map(|(branch, _)| branch.into())),
@@ -62,11 +65,18 @@ impl Writer {
             }
             match self.log_commit(&draft, new.delta) {
                 Err(Error::Raced) if start.elapsed() < self.context().settings.lock_timeout => {
+                    let mut parents = draft.commit.parents.clone();
+                    parents.retain(|&id| self.ledger.find(id).is_ok_and(|found| found.is_some()));
                     self.catch_up()?;
+                    self.check_still_held(&parents)?;
                 }
                 result => return result,
             }
         }
+    }
+
+    fn check_still_held(&self, commits: &[Sum]) -> Result<()> {
+        commits.iter().try_for_each(|&id| self.ledger.find(id)?.map(drop).ok_or(Error::Raced))
     }
 
     /// Appends the commit on this thread, while another gets its state ready for readers.

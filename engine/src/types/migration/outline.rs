@@ -153,6 +153,12 @@ impl Transition {
         self.new.0.difference(&self.old.0).any(|leaf| version.0.contains(leaf))
     }
 
+    /// Whether a version of the table `to` can only have come from the migration.
+    pub fn has_made(&self, version: &Outline) -> bool {
+        !self.is_invisible()
+            && (*version == self.new || (version.covers(&self.new) && self.has_new_field(version)))
+    }
+
     /// Judges a version of the table `from` by its fields.
     pub fn stage_of(&self, version: &Outline) -> Stage {
         let (takes_none, makes_none) = (self.new.covers(&self.old), self.old.covers(&self.new));

@@ -149,7 +149,7 @@ fn replace_generation(
     }
 
     let number = listing.unused_generation();
-    let generation = plan.write(context, number, &remains.source)?;
+    let generation = plan.write(context, (number, remains.source.format()), &remains.source)?;
     // Stores that are open follow this, having read past the damage before it happened.
     if let Some(end) = remains.end {
         let mut old = remains.source;

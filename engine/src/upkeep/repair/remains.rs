@@ -8,7 +8,7 @@ use crate::storage::context::Context;
 use crate::storage::error::{Error, Result};
 use crate::storage::ledger::{Generation, Ledger};
 use crate::storage::log::{
-    Action, CommitInfo, Ending, Label, Listing, Name, Position, Refs, Scan, Step,
+    Action, CommitInfo, Ending, Label, Link, Listing, Name, Position, Refs, Scan, Step,
 };
 use crate::storage::snapshot::{Catalog, Checkpoint};
 use crate::types::codec::ByteRange;
@@ -90,6 +90,22 @@ impl Remains {
             !place.is_some_and(|place| found.iter().any(|problem| is_at(place.start, problem)))
         });
         Ok(remains)
+    }
+
+    /// A commit's place in the graph, if anything still tells of it.
+    pub fn link(&self, id: Sum) -> Result<Option<Link>> {
+        if let Some(commit) = self.commits.get(&id) {
+            return Ok(Some(commit.link()));
+        }
+        let (generation, epoch) = (&self.source.generation, &self.source.epoch);
+        let manifests = generation.base.iter().map(|base| &base.manifest).chain([&epoch.manifest]);
+        for segment in manifests.flat_map(|manifest| &manifest.catalog) {
+            let read = || Catalog::new(vec![epoch.segment(segment)?]).pruned(id);
+            if let Some(link) = readable(read())?.flatten() {
+                return Ok(Some(link));
+            }
+        }
+        Ok(None)
     }
 
     fn read_logs(&mut self, listing: &Listing) -> Result<()> {

@@ -59,6 +59,7 @@ pub(super) fn plan(remains: &Remains, lost: &mut Vec<String>) -> Result<Contents
         };
         contents.refs.set(kind, name, replacement);
     }
+    contents.keep_ancestry(source.root(), |id| remains.link(id))?;
     Ok(contents)
 }
 

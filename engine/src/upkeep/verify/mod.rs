@@ -1,85 +1,23 @@
 //! Checks everything that a store holds against everything else.
 
+mod findings;
 mod logs;
 mod states;
 
-use std::fmt;
 use std::sync::Arc;
 
+use findings::Findings;
+pub use findings::{Problem, Verification};
 use parking_lot::Mutex;
 
 use crate::storage::context::Context;
-use crate::storage::error::{Error, Result};
+use crate::storage::error::Result;
 use crate::storage::ledger::{Ledger, Snapshots};
 use crate::storage::log::{Listing, Name};
 use crate::types::codec::ByteRange;
 
 /// Compaction in another process can remove a file before it has been opened here.
 const ATTEMPTS: usize = 4;
-
-/// What [`Store::verify`](crate::Store::verify) found.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Verification {
-    /// How many commits the store has, counted as for [`Stats`](crate::Stats).
-    pub commits: u64,
-    /// Damage, by file and offset. [`Options::repair`](crate::Options::repair) deals with it.
-    pub problems: Vec<Problem>,
-    /// What a crash can leave, such as half a commit at the end. The next writer clears it away.
-    pub warnings: Vec<String>,
-}
-
-impl Verification {
-    /// Whether there are no problems.
-    pub fn is_sound(&self) -> bool {
-        self.problems.is_empty()
-    }
-}
-
-/// Damage in one place.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-#[non_exhaustive]
-pub struct Problem {
-    /// The file's path or URL.
-    pub file: String,
-    /// Where the damaged part starts.
-    pub offset: u64,
-    /// What is wrong.
-    pub message: String,
-}
-
-impl fmt::Display for Problem {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}, byte {}: {}", self.file, self.offset, self.message)
-    }
-}
-
-/// Collects damage from any thread, and lets other errors through.
-struct Findings<'a> {
-    location: &'a str,
-    report: Mutex<Verification>,
-}
-
-impl Findings<'_> {
-    fn check<T>(&self, result: Result<T>) -> Result<Option<T>> {
-        let problem = match result {
-            Ok(value) => return Ok(Some(value)),
-            Err(Error::Damaged { file, offset, problem }) => {
-                Problem { file, offset, message: problem }
-            }
-            Err(Error::Schema(error)) => {
-                Problem { file: self.location.into(), offset: 0, message: error.to_string() }
-            }
-            Err(error) => return Err(error),
-        };
-        self.report.lock().problems.push(problem);
-        Ok(None)
-    }
-
-    fn note(&self, error: Error) -> Result<()> {
-        self.check::<()>(Err(error)).map(drop)
-    }
-}
 
 pub(crate) fn verify(context: &Context) -> Result<Verification> {
     let mut attempts = 0;

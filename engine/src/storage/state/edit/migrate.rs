@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::Edit;
 use crate::storage::error::{Error, Result};
 use crate::storage::log::Format;
-use crate::storage::segment::{Direction, RawRow, TOMBSTONE};
+use crate::storage::segment::{Direction, TOMBSTONE};
 use crate::storage::state::applied::{Applied, fingerprint};
 use crate::storage::state::system::{SYSTEM, SYSTEM_SCHEMA};
 use crate::storage::tables::{self, Versions};
@@ -21,20 +21,6 @@ pub(crate) struct Migration<'a> {
     pub new: &'a Schema,
     /// Takes the bytes of a record of `old`.
     pub convert: &'a mut dyn FnMut(&[u8]) -> Converted,
-}
-
-impl Migration<'_> {
-    /// Converts a row of a table with these versions.
-    pub fn apply(&mut self, versions: &Versions, row: &RawRow, applied: &Applied) -> Result<Row> {
-        let (stored, mut bytes) = (row.get(), Vec::new());
-        versions.conversion(stored.schema, self.old)?.apply(stored.value, &mut bytes)?;
-        (self.convert)(&bytes)?.or_else(|source| {
-            let key = Row::new(versions.get(stored.schema)?.clone(), stored.key, &[]).key()?;
-            let (table, migration) = (applied.transition.from.clone(), applied.name.clone());
-            let problem = format!("failed on the record {key}: {source}");
-            Err(Error::Migration { table, migration, problem, source: Some(source) })
-        })
-    }
 }
 
 impl Edit {
@@ -109,7 +95,11 @@ impl Edit {
                 // A newer program may have written some records before it ran the migration.
                 let new = if is_before(&row.get().schema) {
                     count += 1;
-                    migration.apply(&versions, &row, applied)?
+                    let (stored, mut old) = (row.get(), Vec::new());
+                    versions
+                        .conversion(stored.schema, migration.old)?
+                        .apply(stored.value, &mut old)?;
+                    applied.check(|| before.as_written(&row), (migration.convert)(&old))?
                 } else {
                     before.as_written(&row)?
                 };
