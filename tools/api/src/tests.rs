@@ -57,7 +57,7 @@ fn breaking_edits_are_named() {
         ("#[derive(Clone)]", "", "impl std::clone::Clone for"),
         ("Item = u8", "Item = u16", "Item: type = u8"),
         ("path: String", "path: std::rc::Rc<str>", "impl std::marker::Send for"),
-        ("pub use crate::inner::*", "pub(crate) use crate::inner::*", "demo::store::Store"),
+        ("Store as Db", "Store as Base", "demo::prelude::Db"),
         ("x: i32", "x: i64", "x: field i32"),
         ("x: i32", "x: i32, y: i32", "Point: has only the fields"),
         ("pub struct Point", "#[non_exhaustive] pub struct Point", "Point: has only the fields"),
