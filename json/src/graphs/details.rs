@@ -1,5 +1,7 @@
 //! One dump, graph or node in full.
 
+use std::collections::HashMap;
+
 use pipbag::bgv::{self, NodeId, Position, Properties};
 use pipbag::graphs::analysis::{self, Address, Nested, Summary, label};
 use pipbag::graphs::{self, GraphInfo, GroupInfo};
@@ -103,7 +105,10 @@ impl<'a> NodeDetails<'a> {
         info: &'a GraphInfo,
         node: &analysis::NodeDetails<'a>,
     ) -> Self {
-        let links = |links: &[analysis::Link<'a>]| links.iter().map(Link::from).collect();
+        let mut labels = HashMap::new();
+        let mut links = |links: &[analysis::Link<'a>]| {
+            links.iter().map(|link| Link::new(link, &mut labels)).collect()
+        };
         Self {
             dump: info.dump(),
             index: info.index(),
@@ -130,8 +135,10 @@ struct Link<'a> {
     label: Option<String>,
 }
 
-impl<'a> From<&analysis::Link<'a>> for Link<'a> {
-    fn from(link: &analysis::Link<'a>) -> Self {
+impl<'a> Link<'a> {
+    /// A label costs as much as its node has inputs, and every link may lead to the same node.
+    fn new(link: &analysis::Link<'a>, labels: &mut HashMap<NodeId, String>) -> Self {
+        let label = |node| labels.entry(link.id).or_insert_with(|| label(node)).clone();
         Self {
             port: &link.slot.port.name,
             index: link.slot.index,
