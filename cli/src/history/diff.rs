@@ -34,7 +34,7 @@ impl Diff {
     pub fn run(self, session: &Session, out: &mut Output) -> Result<()> {
         let store = session.open()?;
         let from = store.find_commit(self.from.as_str())?.id;
-        let to = store.find_commit(self.to.as_deref().unwrap_or(store.branch_name()))?.id;
+        let to = store.find_commit(self.to.as_deref().unwrap_or("HEAD"))?.id;
         self.detail.print(&store, from, to, out)
     }
 }
@@ -55,7 +55,7 @@ pub struct Show {
 impl Show {
     pub fn run(self, session: &Session, out: &mut Output) -> Result<()> {
         let store = session.open()?;
-        let commit = store.find_commit(self.revision.as_deref().unwrap_or(store.branch_name()))?;
+        let commit = store.find_commit(self.revision.as_deref().unwrap_or("HEAD"))?;
         let labels = Labels::of(&store)?;
         if out.is_json() {
             out.json(&labels.to_json(&commit))?;

@@ -48,7 +48,7 @@ impl Log {
         } else if self.all {
             self.print_graph(store.log_all()?, &labels, out)
         } else {
-            let start = self.revision.as_deref().unwrap_or(store.branch_name());
+            let start = self.revision.as_deref().unwrap_or("HEAD");
             self.print_graph(store.log(start)?, &labels, out)
         }
     }

@@ -130,8 +130,7 @@ impl Request {
             // Its commit is reported, so that a slip can be undone.
             (kind.delete(&store, name)?, "Deleted")
         } else {
-            let commit =
-                store.find_commit(self.revision.as_deref().unwrap_or(store.branch_name()))?.id;
+            let commit = store.find_commit(self.revision.as_deref().unwrap_or("HEAD"))?.id;
             (kind.create(&store, name, commit)?, "Created")
         };
         let object = json::Ref::edited(name, commit, self.delete);
