@@ -13,8 +13,11 @@ use crate::model::{add, ids, ids_at, note};
 
 const SNAPSHOT: &str = "store-ss0-cp0.bag";
 
+/// Makes something at the second path from what is at the first.
+type Copier = fn(&Path, &Path);
+
 /// The ways to put a file in the place of another.
-const WAYS: [fn(&Path, &Path); 3] = [
+const WAYS: [Copier; 3] = [
     replace,
     |source, target| _ = fs::copy(source, target).unwrap(),
     // The old file lives on under another name, as in a tool's archive of versions.
@@ -105,8 +108,8 @@ fn an_older_snapshot_loses_nothing() {
 
 #[test]
 fn files_that_do_not_continue_the_store_are_reported_and_left_alone() {
-    // Each makes its files at the second path, when the store at the first has only one commit.
-    let impostors: [(&str, fn(&Path, &Path)); 4] = [
+    // Each is made when the store has only its first commit.
+    let impostors: [(&str, Copier); 4] = [
         ("lacks some of its commits", copy_all),
         ("lacks some of its commits", |path, at| {
             copy_all(path, at);

@@ -8,7 +8,8 @@ mod handle;
 mod lock;
 mod offsets;
 mod os;
-#[cfg(all(test, unix, feature = "testing"))]
+#[cfg(test)]
+#[cfg(all(unix, feature = "testing"))]
 mod tests;
 
 use std::io;

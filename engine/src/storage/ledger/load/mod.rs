@@ -1,18 +1,18 @@
 //! Opens a ledger, and brings one up to date with what other writers have done.
 
-use std::cmp::Ordering::{Equal, Less};
+mod continuity;
+
 use std::mem;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
+use self::continuity::is_in_place;
 use super::epoch::Epoch;
 use super::{Generation, Ledger};
 use crate::backend::{Backend, environment};
 use crate::storage::context::Context;
 use crate::storage::error::{Error, Result};
-use crate::storage::log::{
-    Action, Ending, Entry, Label, Listing, LogFile, Name, Position, Scan, Step,
-};
+use crate::storage::log::{Action, Ending, Entry, Listing, Name, Scan, Step};
 use crate::storage::snapshot::{Known, Snapshot};
 
 /// A reader holds no lock, so files can be replaced or cut under it. It then looks again.
@@ -49,43 +49,6 @@ impl Ledger {
             Some(by) => Err(Error::Replaced { location: context.location.clone(), by }),
             None => Ok(next),
         }
-    }
-
-    /// What `next` is, unless it is this store at this moment or later.
-    fn impostor(&self, next: &Self) -> Result<Option<&'static str>> {
-        let (ours, theirs) = (&self.generation, &next.generation);
-        Ok(match theirs.number.cmp(&ours.number) {
-            _ if next.root() != self.root() => Some("those of another store"),
-            Equal if theirs.label.salt != ours.label.salt => Some("those of a clone"),
-            // Damage speaks for itself.
-            Equal if !next.is_damaged() && self.has_more_than(next)? => {
-                Some("a copy that lacks some of its commits")
-            }
-            Less => Some("a copy from before it was pruned or repaired"),
-            _ => None,
-        })
-    }
-
-    /// Whether `next`, of the same generation, lacks entries that no writer can have taken back.
-    fn has_more_than(&self, next: &Self) -> Result<bool> {
-        let tip = self.tip.position;
-        let is_cut_in_place = match self.tip_file().and_then(|log| log.file.current_size()) {
-            Err(error) if error.is_vanished() => false,
-            size => size?.is_some(),
-        };
-        let settled =
-            if is_cut_in_place { Position { offset: self.synced_to, ..tip } } else { tip };
-        if next.tip.position < settled {
-            return Ok(true);
-        }
-        match self.tip.last.filter(|_| settled == tip) {
-            Some(last) => Ok(next.generation.log(tip.log)?.sum_before(tip.offset)? != last),
-            None => Ok(false),
-        }
-    }
-
-    fn tip_file(&self) -> Result<LogFile> {
-        self.generation.log(self.tip.position.log)
     }
 
     fn load_from(
@@ -204,11 +167,6 @@ impl Ledger {
         }
     }
 
-    /// Whether its snapshot has been cut, or replaced in any way.
-    pub(in crate::storage) fn has_lost_snapshot(&self) -> Result<bool> {
-        self.epoch.snapshot.as_ref().map_or(Ok(false), |snapshot| Ok(!is_in_place(snapshot)?))
-    }
-
     /// The ledger as of the newest snapshot, unless that is the one it has.
     pub(in crate::storage) fn at_newer_snapshot(&self, listing: &Listing) -> Result<Option<Self>> {
         let newest = newest_snapshot(&self.generation, listing, Some(self))?;
@@ -222,22 +180,6 @@ impl Ledger {
             self.epoch.confirmed.store(environment::unix_time(), Relaxed);
         }
         Ok((!is_same).then(|| Self::at_snapshot(&self.generation, newest)))
-    }
-
-    /// A writer whose sync fails takes its commit back, and a reader may have seen it by then.
-    /// And a tool can write another log over this one.
-    pub(in crate::storage) fn ends_as_it_did(&self) -> Result<bool> {
-        let log = self.tip_file()?;
-        match self.tip.last {
-            _ if log.file.is_remote() => Ok(true),
-            Some(last) => Ok(log.sum_before(self.tip.position.offset)? == last),
-            None => match Label::read(&log.file) {
-                Ok(label) => Ok(label.salt == log.salt),
-                Err(error @ Error::Io { .. }) => Err(error),
-                // A damaged header does not keep the entries from being read.
-                Err(_) => Ok(true),
-            },
-        }
     }
 
     /// Reads the entries that follow the tip. `size` is that of the tip's log, if known.
@@ -331,10 +273,4 @@ fn newest_snapshot(
         }
         result => result.map(Some),
     }
-}
-
-/// Whether an open snapshot is still the file of that name, and has lost nothing.
-fn is_in_place(snapshot: &Snapshot) -> Result<bool> {
-    let file = &snapshot.file.file;
-    Ok(!file.has_vanished() && (file.is_remote() || file.current_size()? >= Some(snapshot.len())))
 }
