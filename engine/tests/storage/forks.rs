@@ -114,3 +114,17 @@ fn a_child_that_drops_its_handle_changes_nothing() {
         assert_ne!(contents(folder), before);
     });
 }
+
+#[test]
+fn a_child_does_not_wait_for_its_parents_worker_threads() {
+    alone("a_child_does_not_wait_for_its_parents_worker_threads", |folder| {
+        let store = Store::open(folder).unwrap();
+        let fill = |first: u32| {
+            let mut ids = first..first + 1000;
+            store.transact("Fill", |tx| ids.try_for_each(|id| tx.put(&note(id)))).unwrap();
+        };
+        fill(0);
+        fork(|| fill(1000))();
+        assert_eq!(ids(&store).len(), 2000);
+    });
+}
