@@ -8,6 +8,7 @@ use parking_lot::Mutex;
 use rayon::slice::ParallelSliceMut;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
+use crate::backend::Process;
 use crate::storage::error::Result;
 
 /// Below this many rows, waking another thread costs more than it saves.
@@ -18,13 +19,16 @@ const BACKLOG: usize = 8;
 
 /// A pool of our own, since the workers of the program's could all be waiting for our turn to write.
 fn pool_for(rows: usize) -> Option<&'static ThreadPool> {
-    static POOL: OnceLock<Option<ThreadPool>> = OnceLock::new();
+    static POOL: OnceLock<(Option<ThreadPool>, Process)> = OnceLock::new();
     // A rayon worker that waits runs other tasks, and those could ask for a lock that it holds.
     if rows < MIN_ROWS || rayon::current_thread_index().is_some() || !has_threads() {
         return None;
     }
     let threads = rayon::current_num_threads().min(MAX_THREADS);
-    POOL.get_or_init(|| ThreadPoolBuilder::new().num_threads(threads).build().ok()).as_ref()
+    let start = || (ThreadPoolBuilder::new().num_threads(threads).build().ok(), Process::current());
+    let (pool, process) = POOL.get_or_init(start);
+    // A forked child has none of the pool's threads.
+    pool.as_ref().filter(|_| process.is_current())
 }
 
 fn has_threads() -> bool {
