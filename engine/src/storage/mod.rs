@@ -4,7 +4,7 @@
 //!
 //! | Module | Holds |
 //! |---|---|
-//! | `error`, `file`, `parallel`, `tables` | errors, files that name themselves in errors, threads, a state's schemas |
+//! | `error`, `file`, `compression`, `parallel`, `tables` | errors, files that name themselves in errors, zstd, threads, a state's schemas |
 //! | `segment` | sorted runs of rows, and stacks of them |
 //! | `log` | the entries, which are the truth |
 //! | `snapshot` | checkpoints and the catalog, which save replaying the log |
@@ -20,6 +20,7 @@
 //! - An entry is published after its sync, unless the store was opened unsynced.
 //! - A snapshot holds nothing that the log could still lose.
 
+pub(crate) mod compression;
 pub(crate) mod context;
 pub(crate) mod engine;
 pub(crate) mod error;

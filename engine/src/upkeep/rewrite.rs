@@ -118,6 +118,7 @@ impl Contents {
                 Name::Base(number),
                 label.salt,
                 &context.cache,
+                generation.packing(),
                 fill,
             )?;
             generation.base = Some(base);

@@ -10,8 +10,8 @@ use parking_lot::Mutex;
 use super::memo::Memo;
 use crate::storage::context::Context;
 use crate::storage::error::{Error, Result};
-use crate::storage::log::{Identity, Label, Listing, LogFile, Name, Tip};
-use crate::storage::segment::IdHasher;
+use crate::storage::log::{Format, Identity, Label, Listing, LogFile, Name, Tip};
+use crate::storage::segment::{IdHasher, Packing};
 use crate::storage::snapshot::{Known, Snapshot, SnapshotFile};
 
 #[derive(Debug)]
@@ -111,8 +111,14 @@ impl Generation {
         Name::Log(self.number, number).create(&self.context.backend, &self.label.empty_log()?)
     }
 
+    /// How the segments of its snapshots are written and read.
+    pub fn packing(&self) -> Packing {
+        Packing { is_packed: self.label.format >= Format::V2, large_values: None }
+    }
+
     pub fn snapshot_file(&self, name: Name) -> Result<Arc<SnapshotFile>> {
-        SnapshotFile::open(&self.context.backend, name, self.label.salt, &self.context.cache)
+        let Context { backend, cache, .. } = &*self.context;
+        SnapshotFile::open(backend, name, self.label.salt, cache, self.packing())
     }
 
     /// Removes the files of earlier generations, once their time is up.

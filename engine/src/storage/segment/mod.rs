@@ -28,7 +28,7 @@ pub(crate) use cursor::{Blocks, Direction, Reuse, Rows};
 pub(crate) use ids::IdHasher;
 pub(crate) use index::{Index, Postings};
 pub(crate) use merged::Merged;
-pub(crate) use pages::{Cache, Extent, Output, Source};
+pub(crate) use pages::{Cache, Extent, LARGE_VALUE, LargeValues, Output, Packing, Source};
 pub(crate) use read::Segment;
 pub(crate) use row::{RawRow, RowRef, TOMBSTONE, put_row};
 pub(crate) use stack::{Stack, merge_point};

@@ -12,7 +12,7 @@ use crate::format::bag::Ref;
 use crate::storage::error::Result;
 use crate::storage::file::{self, NamedFile, Sink};
 use crate::storage::log::Name;
-use crate::storage::segment::{Cache, Extent, Output, Segment, Source};
+use crate::storage::segment::{Cache, Extent, Output, Packing, Segment, Source};
 
 /// Past this many open segments, those that nothing uses are closed.
 const OPEN_SEGMENTS: usize = 128;
@@ -25,6 +25,7 @@ pub(crate) struct SnapshotFile {
     pub file: NamedFile,
     salt: u64,
     cache: Arc<Cache>,
+    packing: Packing,
     /// States share segments, and with them the pages that are cached.
     segments: Mutex<HashMap<Extent, Arc<Segment>>>,
 }
@@ -43,9 +44,10 @@ impl SnapshotFile {
         name: Name,
         salt: u64,
         cache: &Arc<Cache>,
+        packing: Packing,
     ) -> Result<Arc<Self>> {
         let (file, cache) = (name.open(backend)?, Arc::clone(cache));
-        Ok(Arc::new(Self { name, file, salt, cache, segments: Mutex::default() }))
+        Ok(Arc::new(Self { name, file, salt, cache, packing, segments: Mutex::default() }))
     }
 
     /// The last whole append. `known` saves reading it again if there has been none since.
@@ -75,13 +77,18 @@ impl Snapshot {
         name: Name,
         salt: u64,
         cache: &Arc<Cache>,
+        packing: Packing,
         fill: impl FnOnce(&mut Output) -> Result<Manifest>,
     ) -> Result<Self> {
         let (manifest, trailer) = file::create(backend, &name.to_string(), |sink| {
             let (manifest, trailer) = write_body(sink, 0, fill)?;
             sink.put(&trailer.encode(salt)).map(|()| (manifest, trailer))
         })?;
-        Ok(Self { file: SnapshotFile::open(backend, name, salt, cache)?, manifest, trailer })
+        Ok(Self {
+            file: SnapshotFile::open(backend, name, salt, cache, packing)?,
+            manifest,
+            trailer,
+        })
     }
 
     /// Appends the segments that `fill` writes and the manifest that it returns.

@@ -196,7 +196,8 @@ impl Ledger {
         let (generation, context) = (&self.generation, self.context());
         let number = listing.snapshots(generation.number).max().map_or(0, |last| last + 1);
         let name = Name::Snapshot(generation.number, number);
-        Snapshot::create(&context.backend, name, generation.label.salt, &context.cache, |output| {
+        let (salt, packing) = (generation.label.salt, generation.packing());
+        Snapshot::create(&context.backend, name, salt, &context.cache, packing, |output| {
             Ok(Manifest { created: environment::unix_time(), ..fill(output)? })
         })
     }

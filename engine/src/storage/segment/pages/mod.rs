@@ -5,6 +5,7 @@
 mod cache;
 mod fences;
 mod output;
+mod packing;
 mod page;
 mod run;
 mod source;
@@ -16,6 +17,7 @@ pub(crate) use cache::Cache;
 use fences::Fences;
 pub(crate) use output::Output;
 pub(super) use output::{Directory, SegmentOutput};
+pub(crate) use packing::{LARGE_VALUE, LargeValues, Packing};
 pub(super) use page::{Buffer, Page, PageRef};
 pub(super) use source::damaged;
 pub(crate) use source::{Extent, Source};
