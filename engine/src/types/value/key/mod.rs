@@ -1,11 +1,12 @@
 //! Keys and index terms: bytes that sort as the values they stand for.
 
+mod fold;
 mod read;
 mod write;
 
 use std::iter::zip;
 
-pub(crate) use write::fold_case;
+pub(crate) use fold::fold_case;
 pub(super) use write::{KeyWriter, locate_fields};
 
 use super::layout::{Depth, Layout};

@@ -1,5 +1,6 @@
 //! Record bytes to key bytes, with no value in between.
 
+use super::fold::fold_case;
 use crate::types::schema::wire::{Objects, Reader};
 use crate::types::schema::{Error, IntType, Result, Type, TypeGraph, TypeRef, key};
 use crate::types::value::layout::{Depth, Layout, skip};
@@ -7,13 +8,6 @@ use crate::types::value::layout::{Depth, Layout, skip};
 /// A small record could repeat a large shared object without end. This is far above what a store
 /// accepts as a key.
 const MAX_COPIED_FROM_OBJECTS: usize = 1 << 20;
-
-/// What a case-insensitive index makes of text. It works character by character, so prefixes stay
-/// prefixes; the way through upper case unites `ß` with `ss`, and both forms of sigma.
-pub(crate) fn fold_case(text: &str) -> String {
-    let upper = text.chars().flat_map(char::to_lowercase).flat_map(char::to_uppercase);
-    upper.flat_map(char::to_lowercase).collect()
-}
 
 pub(super) fn put_folded(out: &mut Vec<u8>, text: &str, last: bool) {
     if text.is_ascii() {
