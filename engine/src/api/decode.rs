@@ -3,31 +3,50 @@
 use crate::storage::error::Result;
 use crate::storage::segment::RawRow;
 use crate::storage::state::State;
-use crate::storage::tables::{self, Tables};
+use crate::storage::tables::{self, Tables, Versions};
 use crate::types::codec::{self, AsKey, Record};
 use crate::types::row::Row;
 
 pub(super) type Decode<T> = fn(&State, &RawRow) -> Result<T>;
 
-#[inline]
-pub(super) fn record<T: Record>(state: &State, row: &RawRow) -> Result<T> {
-    record_in(|| state.tables().map(|tables| &**tables), row)
+/// How to read the rows of the table of `T`.
+pub(super) fn records<T: Record>(tables: &Tables) -> Result<Decode<T>> {
+    let wanted = T::schema()?;
+    let is_stored = tables::find(tables, wanted).is_some_and(|versions| versions.holds(wanted));
+    Ok(if is_stored { record } else { |state, row| converted(state.table_of(row)?, row) })
 }
 
-/// The tables are needed only for a row of another version.
+/// For a table of which `T` is a version, so that no other has its id.
 #[inline]
-pub(super) fn record_in<'a, T: Record>(
-    tables: impl FnOnce() -> Result<&'a Tables>,
-    row: &RawRow,
-) -> Result<T> {
-    let (wanted, row) = (T::schema()?, row.get());
-    let decode =
-        |bytes: &[u8]| codec::decode(bytes).map_err(|error| error.in_table(wanted.table()).into());
-    if row.schema == wanted.id() {
-        return decode(row.value);
+fn record<T: Record>(state: &State, row: &RawRow) -> Result<T> {
+    match row.get().schema == T::schema()?.id() {
+        true => decode(row.get().value),
+        false => converted(state.table_of(row)?, row),
     }
-    let versions = tables()?.get(&row.table).ok_or_else(tables::unknown_schema)?;
-    let conversion = versions.conversion(row.schema, wanted)?;
+}
+
+/// The record, given what was found under the table id of `T` and a key.
+#[inline]
+pub(super) fn found<T: Record>(tables: &Tables, row: Option<RawRow>) -> Result<Option<T>> {
+    let wanted = T::schema()?;
+    let Some(versions) = tables::find(tables, wanted) else { return Ok(None) };
+    match row {
+        Some(row) if row.get().schema == wanted.id() && versions.holds(wanted) => {
+            decode(row.get().value).map(Some)
+        }
+        Some(row) => converted(versions, &row).map(Some),
+        None => Ok(versions.check_key(wanted).map(|()| None)?),
+    }
+}
+
+#[inline]
+fn decode<T: Record>(bytes: &[u8]) -> Result<T> {
+    codec::decode(bytes).or_else(|error| Err(error.in_table(T::schema()?.table()).into()))
+}
+
+fn converted<T: Record>(versions: &Versions, row: &RawRow) -> Result<T> {
+    let row = row.get();
+    let conversion = versions.conversion(row.schema, T::schema()?)?;
     if conversion.is_identity() {
         return decode(row.value);
     }
@@ -52,7 +71,7 @@ pub(super) fn row(state: &State, row: &RawRow) -> Result<Row> {
     }
     let mut converted = Vec::new();
     conversion.apply(stored.value, &mut converted)?;
-    Ok(Row::new(versions.current.clone(), stored.key, &converted))
+    Ok(Row::new(versions.current.clone(), stored.key, &converted).within(&versions.lineage))
 }
 
 #[inline]

@@ -26,14 +26,20 @@ pub struct Range<T> {
 }
 
 impl<T> Range<T> {
-    pub(super) fn new(state: &Arc<State>, table: u32, keys: ByteRange, decode: Decode<T>) -> Self {
+    /// Without a table, it is empty.
+    pub(super) fn new(
+        state: &Arc<State>,
+        table: Option<u32>,
+        keys: ByteRange,
+        decode: Decode<T>,
+    ) -> Self {
         Self {
             state: Arc::clone(state),
-            table,
+            table: table.unwrap_or_default(),
             keys,
             decode,
             ends: Default::default(),
-            is_done: false,
+            is_done: table.is_none(),
         }
     }
 

@@ -92,7 +92,7 @@ impl Table {
     }
 
     fn between(&self, keys: ByteRange) -> Range<Row> {
-        Range::new(&self.0.state, self.schema().table_id(), keys, decode::row)
+        Range::new(&self.0.state, Some(self.schema().table_id()), keys, decode::row)
     }
 
     fn key_bytes(&self, key: &Value) -> Result<Vec<u8>> {

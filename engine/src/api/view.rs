@@ -10,6 +10,7 @@ use crate::storage::error::Result;
 use crate::storage::index::{Matches, Target};
 use crate::storage::ledger::Ledger;
 use crate::storage::state::State;
+use crate::storage::tables;
 use crate::types::codec::{self, AsKey, ByteRange, Key, KeyPrefix, KeyRange, Record};
 use crate::types::query::{Index, Query};
 
@@ -64,20 +65,19 @@ impl View {
     /// [`Error::Schema`](crate::Error::Schema) if the stored record cannot be converted to `T`.
     pub fn get<T: Record>(&self, key: impl AsKey<T::Key>) -> Result<Option<T>> {
         let row = self.state.stack.get(T::schema()?.table_id(), &decode::key_bytes(key))?;
-        match row {
-            Some(row) => decode::record(&self.state, &row).map(Some),
-            None => self.table_id::<T>().map(|_| None),
-        }
+        decode::found(self.state.tables()?, row)
     }
 
     /// Whether a record has this key.
     pub fn contains<T: Record>(&self, key: impl AsKey<T::Key>) -> Result<bool> {
-        Ok(self.state.stack.get(self.table_id::<T>()?, &decode::key_bytes(key))?.is_some())
+        let Some(table) = self.table_id::<T>()? else { return Ok(false) };
+        Ok(self.state.stack.get(table, &decode::key_bytes(key))?.is_some())
     }
 
     /// How many records the table has. This reads none of them.
     pub fn len<T: Record>(&self) -> Result<u64> {
-        self.state.len(T::schema()?.table_id())
+        let versions = tables::find(self.state.tables()?, T::schema()?);
+        versions.map_or(Ok(0), |versions| self.state.len(versions.current.table_id()))
     }
 
     /// Whether the table has no records.
@@ -101,7 +101,12 @@ impl View {
     }
 
     fn between<T: Record>(&self, keys: ByteRange) -> Result<Range<T>> {
-        Ok(Range::new(&self.state, self.table_id::<T>()?, keys, decode::record))
+        Ok(Range::new(
+            &self.state,
+            self.table_id::<T>()?,
+            keys,
+            decode::records(self.state.tables()?)?,
+        ))
     }
 
     /// The keys that lie in a range, without decoding their records.
@@ -119,7 +124,8 @@ impl View {
     /// [`Error::Schema`](crate::Error::Schema) for a malformed regular expression, or a query past
     /// a limit. The iterator ends after its first error.
     pub fn find<T: Record>(&self, query: Query<T>) -> Result<Records<T>> {
-        Records::new(self.target::<T>()?, query.plan(T::schema()?)?, decode::record)
+        let decode = decode::records(self.state.tables()?)?;
+        Records::new(self.target::<T>()?, query.plan(T::schema()?)?, decode)
     }
 
     /// The keys of the records that match a query, without decoding the records.
@@ -137,8 +143,8 @@ impl View {
         Distinct::new(self.target::<T>()?, index.name(), |_, _, term| codec::decode_key(term))
     }
 
-    fn table_id<T: Record>(&self) -> Result<u32> {
-        Ok(crate::storage::tables::id_for(self.state.tables()?, T::schema()?)?)
+    fn table_id<T: Record>(&self) -> Result<Option<u32>> {
+        Ok(tables::id_for(self.state.tables()?, T::schema()?)?)
     }
 
     fn target<T: Record>(&self) -> Result<Target> {
@@ -161,7 +167,7 @@ impl View {
     ///
     /// [`Error::NoSuchTable`](crate::Error::NoSuchTable), with the nearest name.
     pub fn table(&self, name: &str) -> Result<Table> {
-        Table::new(&self.state, &crate::storage::tables::named(self.state.tables()?, name)?.current)
+        Table::new(&self.state, &tables::named(self.state.tables()?, name)?.current)
     }
 }
 

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::Store;
+use super::compare::part_in;
 use crate::backend::Backend;
 use crate::history::{Commit, Differences, Scope};
 use crate::storage::engine::Engine;
@@ -40,7 +41,7 @@ const REMOTE_POLL: Duration = Duration::from_secs(1);
 pub struct Watcher {
     engine: Arc<Engine>,
     branch: Arc<str>,
-    table: u32,
+    table: String,
     /// The last commit that has been looked at.
     seen: Arc<CommitInfo>,
     /// The commits that follow it, the newest first.
@@ -59,7 +60,7 @@ impl Store {
         Ok(Watcher {
             engine: Arc::clone(self.engine()),
             branch: Arc::clone(&self.branch),
-            table: schema::table_id(table),
+            table: table.into(),
             seen: ledger.commit(ledger.head(&self.branch)?)?,
             unseen: Vec::new(),
         })
@@ -96,9 +97,11 @@ impl Watcher {
             // Once a commit is pruned, what it changed cannot be told apart from what followed.
             let is_reported = match (ledger.find(self.seen.id)?, ledger.find(next.id)?) {
                 (Some(seen), Some(next)) => {
-                    let mut changes =
-                        Differences::new(ledger, &seen, &next, Scope::Table(self.table))?;
-                    changes.next().transpose()?.is_some()
+                    let scope = Scope::Table(schema::table_id(&self.table));
+                    let changes = Differences::new(ledger, &seen, &next, scope)?;
+                    let is_ours = |change| part_in(&self.table, change);
+                    let mut ours = changes.filter_map(|change| change.map(is_ours).transpose());
+                    ours.next().transpose()?.is_some()
                 }
                 (_, next) => next.is_some(),
             };

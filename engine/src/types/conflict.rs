@@ -41,7 +41,13 @@ pub enum ConflictKind {
 
 impl Conflict {
     pub(crate) fn decode<T: Record>(&self) -> schema::Result<Conflict<T>> {
-        let decode = |row: &Option<Row>| row.as_ref().map(Row::decode).transpose();
+        // The side with more versions of the table knows more about its renames.
+        let sides = [&self.ours, &self.theirs].into_iter().flatten().filter_map(Row::lineage);
+        let lineage = sides.max_by_key(|lineage| lineage.versions().len());
+        let decode = |row: &Option<Row>| {
+            let row = row.clone().map(|row| lineage.into_iter().fold(row, Row::within));
+            row.as_ref().map(Row::decode).transpose()
+        };
         Ok(Conflict {
             table: self.table.clone(),
             key: self.key.clone(),

@@ -5,19 +5,33 @@ use std::sync::Arc;
 
 use crate::types::codec::{self, Record};
 use crate::types::schema::{Result, Schema};
-use crate::types::value::{self, Conversion, Stored, Value};
+use crate::types::value::{self, Conversion, Lineage, Stored, Value};
 
 /// A record read without its Rust type. Cheap to clone, and decoded only on request.
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone)]
 pub struct Row {
     schema: Schema,
     key: Arc<[u8]>,
     bytes: Arc<[u8]>,
+    /// The versions of the table that it was read from, which say what a program's names mean.
+    lineage: Option<Arc<Lineage>>,
 }
 
 impl Row {
     pub(crate) fn new(schema: Schema, key: &[u8], bytes: &[u8]) -> Self {
-        Self { schema, key: key.into(), bytes: bytes.into() }
+        Self { schema, key: key.into(), bytes: bytes.into(), lineage: None }
+    }
+
+    /// The same record as part of another state's table, if that has its version.
+    pub(crate) fn within(mut self, lineage: &Arc<Lineage>) -> Self {
+        if lineage.versions().contains(&self.schema) {
+            self.lineage = Some(Arc::clone(lineage));
+        }
+        self
+    }
+
+    pub(crate) fn lineage(&self) -> Option<&Arc<Lineage>> {
+        self.lineage.as_ref()
     }
 
     pub(crate) fn encode<T: Record>(record: &T) -> Result<Self> {
@@ -54,8 +68,17 @@ impl Row {
             return codec::decode(&self.bytes);
         }
         let mut converted = Vec::new();
-        Conversion::new(&self.schema, wanted)?.apply(&self.bytes, &mut converted)?;
+        self.conversion_to(wanted)?.apply(&self.bytes, &mut converted)?;
         codec::decode(&converted)
+    }
+
+    /// How this version of the table becomes a program's.
+    pub(crate) fn conversion_to(&self, program: &Schema) -> Result<Conversion> {
+        let bound = match &self.lineage {
+            Some(lineage) => lineage.bind(program)?,
+            None => Lineage::new(&self.schema, []).bind(program)?,
+        };
+        Conversion::new(&self.schema, &bound)
     }
 
     pub(crate) fn key_bytes(&self) -> &[u8] {
@@ -66,6 +89,14 @@ impl Row {
         (&self.schema, &self.bytes)
     }
 }
+
+impl PartialEq for Row {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.schema, &self.key, &self.bytes) == (&other.schema, &other.key, &other.bytes)
+    }
+}
+
+impl Eq for Row {}
 
 impl fmt::Debug for Row {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -3,7 +3,7 @@
 use pipbag::query::Column;
 use pipbag::{Error, Store};
 
-use crate::support::{Folder, keys, memory, put, try_put, versions};
+use crate::support::{Folder, index_names, keys, memory, put, try_put, versions};
 
 versions! {
     Bare { #[record(key)] id: u32, name: String }
@@ -45,6 +45,7 @@ fn a_dropped_index_is_gone_and_is_not_stale_when_it_returns() {
     let store = memory();
     put(&store, &[Unique { id: 1, name: "a".into() }, Unique { id: 2, name: "b".into() }]);
     store.checkpoint().unwrap();
+    store.transact("Drop the index", |tx| tx.define::<Bare>()).unwrap();
     put(&store, &[bare(3, "b"), bare(1, "c")]);
     assert!(count_by_name(&store, "b").is_err());
     store.checkpoint().unwrap();
@@ -84,4 +85,67 @@ fn an_index_over_values_that_are_too_long_leaves_the_store_usable() {
     }
     store.checkpoint().unwrap();
     assert_eq!(store.read().unwrap().get::<Bare>(1).unwrap(), Some(bare(1, &long)));
+}
+
+#[test]
+fn no_write_drops_or_weakens_an_index() {
+    let store = memory();
+    put(&store, &[Unique { id: 1, name: "a".into() }]);
+    assert!(matches!(try_put(&store, &[bare(2, "a")]), Err(Error::NotUnique { .. })));
+    put(&store, &[bare(2, "b")]);
+    put(&store, &[Indexed { id: 3, name: "c".into() }]);
+    put(&store, &[Folded { id: 4, name: "A".into() }]);
+    assert_eq!(index_names(&store), ["name", "name~2"]);
+    assert!(matches!(try_put(&store, &[bare(5, "c")]), Err(Error::NotUnique { .. })));
+    assert_eq!(keys(&store.read().unwrap(), Folded::NAME.eq("a")), [1, 4]);
+}
+
+#[test]
+fn programs_with_different_indexes_settle_on_all_of_them() {
+    versions! {
+        Left { #[record(key)] id: u32, #[record(index)] name: String, #[record(unique)] left: Option<u8> }
+        Right { #[record(key)] id: u32, #[record(unique)] name: String, #[record(index)] right: Option<u8> }
+    }
+    let (store, mut schemas) = (memory(), Vec::new());
+    for id in 0..3 {
+        put(&store, &[Left { id, name: id.to_string(), left: Some(id as u8) }]);
+        schemas.push(store.read().unwrap().table("things").unwrap().schema().clone());
+        put(&store, &[Right { id, name: id.to_string(), right: Some(1) }]);
+        schemas.push(store.read().unwrap().table("things").unwrap().schema().clone());
+    }
+    assert!(schemas[1..].iter().all(|schema| *schema == schemas[1]));
+    assert_eq!(index_names(&store), ["left", "name", "right"]);
+    let duplicate = try_put(&store, &[Left { id: 9, name: "z".into(), left: Some(1) }]);
+    assert!(matches!(duplicate, Err(Error::NotUnique { .. })));
+}
+
+#[test]
+fn a_unique_rule_holds_for_a_required_field_that_a_newer_program_has_removed() {
+    versions! { Nameless { #[record(key)] id: u32 } }
+    let (store, unique) = (memory(), |id, name: &str| [Unique { id, name: name.into() }]);
+    put(&store, &unique(1, "a"));
+    put(&store, &[Nameless { id: 1 }, Nameless { id: 2 }, Nameless { id: 3 }]);
+    assert!(matches!(try_put(&store, &unique(4, "a")), Err(Error::NotUnique { .. })));
+    put(&store, &unique(4, "b"));
+    put(&store, &[Nameless { id: 5 }]);
+    store.checkpoint().unwrap();
+    assert_eq!(["a", "b"].map(|name| count_by_name(&store, name).unwrap()), [1, 1]);
+}
+
+#[test]
+fn a_merge_keeps_the_stronger_index_and_one_whose_field_the_other_side_lacks() {
+    versions! {
+        Noted { #[record(key)] id: u32, name: String, note: Option<char> }
+        Strict { #[record(key)] id: u32, #[record(unique)] name: String, #[record(unique)] note: Option<char> }
+    }
+    let main = memory();
+    put(&main, &[Noted { id: 1, name: "a".into(), note: Some('n') }]);
+    let other = main.create_branch("other").unwrap();
+    put(&main, &[Indexed { id: 2, name: "b".into() }]);
+    other.transact("Index", |tx| tx.define::<Strict>()).unwrap();
+    main.merge("other").unwrap();
+    for (name, note) in [("b", None), ("c", Some('n'))] {
+        let duplicate = try_put(&main, &[Noted { id: 3, name: name.into(), note }]);
+        assert!(matches!(duplicate, Err(Error::NotUnique { .. })));
+    }
 }

@@ -67,8 +67,7 @@ fn tools_still_see_those_fields_afterwards() {
         let table = store.read().unwrap().table("things").unwrap();
         let row = table.get(1).unwrap().unwrap();
         assert_eq!(row.value().unwrap().get("serial"), Some(&99.into()));
-        // A type that the table has never seen may just as well be the newer, which removed the field.
-        assert_eq!(table.schema().index("serial").is_some(), wrote_first);
+        assert!(table.schema().index("serial").is_some());
     }
 }
 
@@ -133,4 +132,34 @@ fn an_integer_that_was_widened_is_never_cut() {
     assert!(message.contains("stored as u64, which cannot be read as u8"), "{message}");
     put(&store, &[Narrow { id: 2, size: 200 }]);
     assert_eq!(current::<Wide>(&store), [Wide { id: 1, size: 300 }, Wide { id: 2, size: 200 }]);
+}
+
+#[test]
+fn a_unique_index_survives_in_an_enum_and_on_a_value_with_hidden_parts() {
+    #[derive(Bag, pipbag::Record)]
+    #[record(table = "pets")]
+    enum Pet {
+        Cat(#[record(key)] u8),
+    }
+    #[derive(Bag, pipbag::Record)]
+    #[record(table = "pets")]
+    enum ChippedPet {
+        Cat(#[record(key)] u8, #[record(index(unique, name = "chip"))] Option<u32>),
+    }
+    let store = memory();
+    put(&store, &[ChippedPet::Cat(1, Some(7))]);
+    put(&store, &[Pet::Cat(1), Pet::Cat(2)]);
+    assert!(store.read().unwrap().table("pets").unwrap().schema().indexes()[0].is_unique());
+    let duplicate = try_put(&store, &[ChippedPet::Cat(3, Some(7))]);
+    assert!(matches!(duplicate, Err(Error::NotUnique { .. })));
+
+    versions! {
+        Rough { #[record(key)] id: u32, part: Part }
+        Exact { #[record(key)] id: u32, #[record(unique)] part: WeighedPart }
+    }
+    let exact = |id| Exact { id, part: WeighedPart { name: 'x', grams: Some(id) } };
+    let rough = |id| [Rough { id, part: Part { name: 'x' } }];
+    put(&store, &[exact(1), exact(2)]);
+    put(&store, &rough(3));
+    assert!(matches!(try_put(&store, &rough(4)), Err(Error::NotUnique { .. })));
 }

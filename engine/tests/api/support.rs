@@ -1,7 +1,12 @@
 //! Stores in temporary folders, and shorthand for filling and reading them.
 
-use std::path::Path;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
+use pipbag::backend::{Append, Backend, File, MemoryBackend};
 use pipbag::{CommitId, Durability, Options, Query, Record, Result, Store, View};
 use tempfile::TempDir;
 
@@ -60,6 +65,12 @@ pub fn keys<T: Record>(view: &View, query: Query<T>) -> Vec<T::Key> {
     keys
 }
 
+/// The names of the indexes that the table "things" is stored with.
+pub fn index_names(store: &Store) -> Vec<String> {
+    let table = store.read().unwrap().table("things").unwrap();
+    table.schema().indexes().iter().map(|index| index.name().into()).collect()
+}
+
 /// Runs `check` wherever the records can be: in a transaction, in the log, half in a snapshot, in a
 /// reopened store, and compacted.
 pub fn at_every_stage<T: Record>(records: &[T], check: impl Fn(&View)) {
@@ -91,3 +102,37 @@ macro_rules! versions {
     )*};
 }
 pub(crate) use versions;
+
+/// A backend without a lock, as an object store is. Its temporary files can be made to panic.
+#[derive(Debug, Default)]
+pub struct Lockless {
+    files: MemoryBackend,
+    pub refuses_scratch: AtomicBool,
+}
+
+impl Backend for Lockless {
+    fn location(&self) -> String {
+        self.files.location()
+    }
+
+    fn list(&self) -> io::Result<Vec<String>> {
+        self.files.list()
+    }
+
+    fn open(&self, name: &str) -> io::Result<Arc<dyn File>> {
+        self.files.open(name)
+    }
+
+    fn create(&self, name: &str) -> io::Result<Box<dyn Append>> {
+        self.files.create(name)
+    }
+
+    fn remove(&self, name: &str) -> io::Result<()> {
+        self.files.remove(name)
+    }
+
+    fn scratch_dir(&self) -> PathBuf {
+        assert!(!self.refuses_scratch.load(Relaxed), "no room");
+        self.files.scratch_dir()
+    }
+}

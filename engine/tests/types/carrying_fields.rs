@@ -1,6 +1,6 @@
 //! An older program overwrites what a newer one wrote.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use pipbag::Bag;
@@ -9,12 +9,12 @@ use pipbag::value::carry_over;
 
 use crate::support::{bytes, read_as, schema_of};
 
-#[derive(Bag, Clone, Debug, PartialEq)]
+#[derive(Bag, Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 struct Plain {
     name: char,
 }
 
-#[derive(Bag, Clone, Debug, PartialEq)]
+#[derive(Bag, Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 struct Rated {
     stars: Option<u8>,
     name: char,
@@ -70,8 +70,80 @@ fn fields_follow_their_items() {
     assert_eq!(after("cab"), Ok(rated(&[('c', 3), ('a', 1), ('b', 2)])));
     assert_eq!(after("bc"), Ok(rated(&[('b', 2), ('c', 3)])));
     assert_eq!(after("xabc"), Ok(rated(&[('x', 0), ('a', 1), ('b', 2), ('c', 3)])));
-    assert_eq!(after("axc"), Ok(rated(&[('a', 1), ('x', 2), ('c', 3)])));
-    assert_eq!(after("ax").unwrap_err().kind(), &ErrorKind::AmbiguousItems);
+    assert_eq!(after("bcx"), Ok(rated(&[('b', 2), ('c', 3), ('x', 0)])));
+    for replaced_or_renamed in ["axc", "ax", "cxa"] {
+        assert_eq!(after(replaced_or_renamed).unwrap_err().kind(), &ErrorKind::AmbiguousItems);
+    }
+}
+
+#[test]
+fn duplicates_are_told_apart_by_their_places() {
+    let after = |names| overwrite(&rated(&[('a', 1), ('b', 2), ('a', 3)]), &plain(names));
+    assert_eq!(after("ba"), Ok(rated(&[('b', 2), ('a', 3)])));
+    assert_eq!(after("ab"), Ok(rated(&[('a', 1), ('b', 2)])));
+    assert_eq!(after("aaba"), Ok(rated(&[('a', 1), ('a', 0), ('b', 2), ('a', 3)])));
+    assert_eq!(after("a").unwrap_err().kind(), &ErrorKind::AmbiguousItems);
+    assert_eq!(overwrite(&rated(&[('a', 1), ('a', 1)]), &plain("a")), Ok(rated(&[('a', 1)])));
+}
+
+#[test]
+fn an_edited_item_is_known_by_its_name() {
+    let old = |items: &[(char, u8, u8)]| -> Vec<_> {
+        items.iter().map(|&(name, count, stars)| (name, count, rated(&[('-', stars)]))).collect()
+    };
+    let after = |stored, items: &[(char, u8)]| {
+        let new = items.iter().map(|&(name, count)| (name, count, plain("-")));
+        overwrite(&old(stored), &Vec::from_iter(new))
+    };
+    let stored = &[('a', 1, 7), ('b', 1, 8), ('c', 1, 9)];
+    assert_eq!(after(stored, &[('c', 2), ('b', 3)]), Ok(old(&[('c', 2, 9), ('b', 3, 8)])));
+    assert!(after(stored, &[('x', 1), ('b', 1), ('c', 1)]).is_err());
+
+    let namesakes = &[('a', 1, 7), ('a', 1, 8)];
+    assert_eq!(after(namesakes, &[('a', 2), ('a', 1)]), Ok(old(&[('a', 2, 7), ('a', 1, 8)])));
+    assert!(after(namesakes, &[('a', 2)]).is_err());
+}
+
+#[test]
+fn nested_lists_and_arrays_follow_the_same_rules() {
+    let old = vec![rated(&[('a', 1), ('b', 2)]), rated(&[('c', 3), ('d', 4)])];
+    let expected = vec![rated(&[('d', 4)]), rated(&[('x', 0), ('a', 1), ('b', 2)])];
+    assert_eq!(overwrite(&old, &vec![plain("d"), plain("xab")]), Ok(expected));
+    assert!(overwrite(&old, &vec![plain("ac")]).is_err());
+
+    let old = [1, 2].map(|stars| Rated { stars: Some(stars), name: stars.into() });
+    let after = |names: [u8; 2]| overwrite(&old, &names.map(|name| Plain { name: name.into() }));
+    assert_eq!(after([2, 1]), Ok([old[1].clone(), old[0].clone()]));
+    assert_eq!(after([2, 3]), Ok([old[1].clone(), Rated { stars: None, name: 3.into() }]));
+}
+
+#[test]
+fn a_set_is_the_same_in_whichever_order_its_hidden_fields_put_it() {
+    let old = vec![BTreeSet::from_iter(rated(&[('b', 1), ('a', 2)]))];
+    assert_eq!(overwrite(&old, &vec![BTreeSet::from_iter(plain("ab"))]), Ok(old.clone()));
+    let after = |names| overwrite(&old[0], &BTreeSet::from_iter(plain(names)));
+    assert_eq!(after("a"), Ok(BTreeSet::from_iter(rated(&[('a', 2)]))));
+    assert!(after("ax").is_err());
+}
+
+/// Whatever is done to a list of distinct items, no value ends up with another item.
+#[test]
+fn no_edit_moves_a_field() {
+    let (old, mut random) =
+        (rated(&[('a', 1), ('b', 2), ('c', 3), ('d', 4)]), fastrand::Rng::with_seed(1));
+    let mut accepted = 0;
+    for _ in 0..300 {
+        let mut names: Vec<_> = "abcdxy".chars().collect();
+        random.shuffle(&mut names);
+        let names = String::from_iter(&names[..random.usize(..=6)]);
+        for item in overwrite(&old, &plain(&names)).inspect(|_| accepted += 1).unwrap_or_default() {
+            assert_eq!(
+                item.stars,
+                old.iter().find(|it| it.name == item.name).and_then(|it| it.stars)
+            );
+        }
+    }
+    assert!(accepted > 100, "{accepted}");
 }
 
 #[test]

@@ -2,17 +2,18 @@
 
 mod migrating;
 mod reads;
+mod retrying;
 
 use std::fmt;
 use std::sync::Arc;
 
 use parking_lot::Mutex;
 
-use super::{Store, decode};
+use super::Store;
 use crate::history::{self, CommitId};
-use crate::storage::error::{Error, Result};
+use crate::storage::error::Result;
 use crate::storage::log::CommitInfo;
-use crate::storage::state::Edit;
+use crate::storage::state::{Action, Edit, Intent, Journal};
 use crate::storage::tables;
 use crate::storage::writer::Writer;
 use crate::types::codec::{self, AsKey, Record};
@@ -23,7 +24,8 @@ use crate::upkeep;
 /// Changes that become one commit, or nothing. Dropping it abandons them.
 ///
 /// It has every read of a [`View`](crate::View), and sees its own writes through each. It may be
-/// larger than memory. Other writers wait until it ends, and readers never do.
+/// larger than memory. Other writers wait until it ends, and readers never do. A call that fails or
+/// panics has changed nothing.
 ///
 /// ```
 /// # use pipbag::{Bag, Record, Store};
@@ -42,6 +44,8 @@ use crate::upkeep;
 pub struct Transaction {
     /// Reading sorts and indexes the changes so far.
     edit: Mutex<Edit>,
+    /// Kept only where another writer can commit first.
+    journal: Option<Journal>,
     head: Arc<CommitInfo>,
     key: Vec<u8>,
     value: Vec<u8>,
@@ -54,8 +58,10 @@ impl Transaction {
     pub(super) fn begin(store: Store) -> Result<Self> {
         let writer = store.writer()?;
         let head = writer.ledger.commit(writer.ledger.head(&store.branch)?)?;
-        let edit = Edit::new(writer.ledger.state(head.id)?, &writer.context().spill)?.into();
-        Ok(Self { edit, head, key: Vec::new(), value: Vec::new(), writer, store })
+        let (base, spill) = (writer.ledger.state(head.id)?, &writer.context().spill);
+        let journal = writer.has_rivals().then(|| Journal::new(&base, spill));
+        let edit = Edit::new(base, spill)?.into();
+        Ok(Self { edit, journal, head, key: Vec::new(), value: Vec::new(), writer, store })
     }
 
     /// Adds a record, or replaces the one with its key.
@@ -69,7 +75,7 @@ impl Transaction {
     /// and [`Error::TooLarge`] past a limit. The transaction stays usable.
     pub fn put<T: Record>(&mut self, record: &T) -> Result<()> {
         let schema = self.encode(record)?;
-        self.edit.get_mut().put(schema, &self.key, &self.value)
+        self.perform(Action::Put, schema).map(drop)
     }
 
     /// Adds a record whose key is new.
@@ -79,17 +85,28 @@ impl Transaction {
     /// [`Error::DuplicateKey`] if the key is taken, and those of [`put`](Self::put).
     pub fn insert<T: Record>(&mut self, record: &T) -> Result<()> {
         let schema = self.encode(record)?;
-        if self.edit.get_mut().get(schema.table_id(), &self.key)?.is_some() {
-            let key = value::decode_key(schema, &self.key)?;
-            return Err(Error::DuplicateKey { table: schema.table().into(), key });
+        self.perform(Action::Insert, schema).map(drop)
+    }
+
+    /// Carries out a write of the key and value that are in the buffers.
+    #[inline]
+    fn perform(&mut self, action: Action, schema: &Schema) -> Result<bool> {
+        let intent = Intent { action, schema, key: &self.key, value: &self.value };
+        let edit = self.edit.get_mut();
+        match &mut self.journal {
+            Some(journal) => journal.record(intent, || edit.perform(intent)),
+            None => edit.perform(intent),
         }
-        self.edit.get_mut().put(schema, &self.key, &self.value)
+    }
+
+    fn clear_buffers(&mut self) {
+        self.key.clear();
+        self.value.clear();
     }
 
     fn encode<T: Record>(&mut self, record: &T) -> Result<&'static Schema> {
         let schema = T::schema()?;
-        self.key.clear();
-        self.value.clear();
+        self.clear_buffers();
         record.write_key(&mut self.key);
         codec::encode(record, &mut self.value).map_err(|error| error.in_table(schema.table()))?;
         Ok(schema)
@@ -97,15 +114,15 @@ impl Transaction {
 
     /// Removes the record with this key, and tells whether there was one.
     pub fn remove<T: Record>(&mut self, key: impl AsKey<T::Key>) -> Result<bool> {
-        let edit = self.edit.get_mut();
-        edit.remove(tables::id_for(edit.tables(), T::schema()?)?, &decode::key_bytes(key))
+        self.clear_buffers();
+        key.write_key(&mut self.key);
+        self.perform(Action::Remove, T::schema()?)
     }
 
     /// Like [`put`](Self::put), for a table that exists, without its Rust type.
     pub fn put_untyped(&mut self, table: &str, record: &Value) -> Result<()> {
         let versions = Arc::clone(tables::named(self.edit.get_mut().tables(), table)?);
-        self.key.clear();
-        self.value.clear();
+        self.clear_buffers();
         let mut encode = |schema| value::encode(schema, record, &mut self.value);
         let schema = match encode(&versions.current) {
             Ok(()) => &versions.current,
@@ -118,25 +135,22 @@ impl Transaction {
             Err(error) => return Err(error.into()),
         };
         value::key_of(schema, &self.value, &mut self.key)?;
-        let edit = self.edit.get_mut();
-        match *schema == versions.current {
-            true => edit.put(schema, &self.key, &self.value),
-            false => edit.put_as_is(schema, &self.key, &self.value),
-        }
+        let action = if *schema == versions.current { Action::PutUntyped } else { Action::PutBack };
+        self.perform(action, schema).map(drop)
     }
 
     /// Like [`remove`](Self::remove), without the table's Rust type.
     pub fn remove_untyped(&mut self, table: &str, key: impl Into<Value>) -> Result<bool> {
-        let edit = self.edit.get_mut();
-        let (schema, mut bytes) =
-            (tables::named(edit.tables(), table)?.current.clone(), Vec::new());
-        value::encode_key(&schema, &key.into(), &mut bytes)?;
-        edit.remove(schema.table_id(), &bytes)
+        let schema = tables::named(self.edit.get_mut().tables(), table)?.current.clone();
+        self.clear_buffers();
+        value::encode_key(&schema, &key.into(), &mut self.key)?;
+        self.perform(Action::Remove, &schema)
     }
 
     /// Creates the table of `T`, or makes `T` its current version, without writing a record.
     ///
-    /// The commit builds the indexes that `T` adds and drops those that it lacks.
+    /// The commit builds the indexes that `T` adds and drops those that it lacks. Nothing else drops
+    /// an index, so a program that shares its store with newer ones should not call this at each start.
     pub fn define<T: Record>(&mut self) -> Result<()> {
         self.define_untyped(T::schema()?)
     }
@@ -148,13 +162,15 @@ impl Transaction {
                 crate::types::schema::Error::invalid("a table needs a name and a key").into()
             );
         }
-        self.edit.get_mut().define(schema)
+        self.clear_buffers();
+        self.perform(Action::Define, schema).map(drop)
     }
 
     /// Removes a table with all its records. Earlier commits keep it.
     pub fn remove_table(&mut self, table: &str) -> Result<()> {
-        let edit = self.edit.get_mut();
-        edit.remove_table(tables::named(edit.tables(), table)?.current.table_id())
+        let schema = tables::named(self.edit.get_mut().tables(), table)?.current.clone();
+        self.clear_buffers();
+        self.perform(Action::RemoveTable, &schema).map(drop)
     }
 
     /// Commits the changes, durably, and returns the branch's new head. If nothing has changed
@@ -169,22 +185,6 @@ impl Transaction {
         let (writer, edit) = (&mut self.writer, self.edit.get_mut());
         let id = history::commit_edit(writer, onto, None, edit, message.as_ref())?;
         upkeep::compact_if_due(writer)?;
-        Ok(CommitId(id))
-    }
-
-    /// Like [`commit`](Self::commit), but if another writer has committed first, puts the same
-    /// writes on top. That suits work that depends on nothing it has read, such as an import.
-    pub fn commit_rebasing(mut self, message: impl AsRef<str>) -> Result<CommitId> {
-        let (branch, edit, head) = (&*self.store.branch, self.edit.get_mut(), &mut self.head);
-        let id = self.writer.racing(|writer| {
-            let latest = writer.ledger.head(branch)?;
-            if latest != head.id {
-                *edit = edit.rebased(writer.ledger.state(latest)?, &writer.context().spill)?;
-                *head = writer.ledger.commit(latest)?;
-            }
-            history::commit_edit(writer, (branch, head), None, edit, message.as_ref())
-        })?;
-        upkeep::compact_if_due(&mut self.writer)?;
         Ok(CommitId(id))
     }
 }

@@ -18,15 +18,14 @@ impl Transaction {
     /// See [`View::get`].
     pub fn get<T: Record>(&self, key: impl AsKey<T::Key>) -> Result<Option<T>> {
         let mut edit = self.edit.lock();
-        let table = tables::id_for(edit.tables(), T::schema()?)?;
-        let row = edit.get(table, &decode::key_bytes(key))?;
-        row.map(|row| decode::record_in(|| Ok(edit.tables()), &row)).transpose()
+        let row = edit.get(T::schema()?.table_id(), &decode::key_bytes(key))?;
+        decode::found(edit.tables(), row)
     }
 
     /// See [`View::contains`].
     pub fn contains<T: Record>(&self, key: impl AsKey<T::Key>) -> Result<bool> {
         let mut edit = self.edit.lock();
-        let table = tables::id_for(edit.tables(), T::schema()?)?;
+        let Some(table) = tables::id_for(edit.tables(), T::schema()?)? else { return Ok(false) };
         Ok(edit.get(table, &decode::key_bytes(key))?.is_some())
     }
 

@@ -14,6 +14,7 @@ use crate::types::value;
 pub(super) fn merge(sides: &Sides, edit: &mut Edit) -> Result<()> {
     for (&table, theirs) in sides.theirs.tables()?.iter() {
         let ours = sides.ours.table(table)?.unwrap_or(theirs);
+        theirs.all.values().try_for_each(|version| ours.check_ids(version))?;
         let current = if ours.current == theirs.current {
             ours.current.clone()
         } else {

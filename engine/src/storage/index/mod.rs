@@ -18,7 +18,7 @@ pub(crate) use unique::{Violation, violations};
 use crate::storage::error::Result;
 use crate::storage::segment::{Index, Segment};
 use crate::storage::state::State;
-use crate::storage::tables::Versions;
+use crate::storage::tables::{self, Versions};
 use crate::types::schema::Schema;
 
 /// A table of a state, with the indexes of one schema.
@@ -32,9 +32,16 @@ pub(crate) struct Target {
 impl Target {
     /// A table that does not exist is an empty one.
     pub fn new(state: &Arc<State>, schema: &Schema) -> Result<Self> {
-        let versions = state.table(schema.table_id())?.cloned();
-        let versions = versions.unwrap_or_else(|| Arc::new(Versions::new(schema.clone(), [])));
-        Ok(Self { state: Arc::clone(state), versions, schema: schema.clone() })
+        let Some(versions) = tables::find(state.tables()?, schema) else {
+            let versions = Arc::new(Versions::new(schema.clone(), []));
+            return Ok(Self {
+                state: State::empty(state.stack.hasher),
+                versions,
+                schema: schema.clone(),
+            });
+        };
+        let schema = versions.lineage.bind(schema)?;
+        Ok(Self { state: Arc::clone(state), versions: Arc::clone(versions), schema })
     }
 
     fn table(&self) -> u32 {

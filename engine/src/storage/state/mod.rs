@@ -14,7 +14,7 @@ use std::sync::{Arc, OnceLock};
 pub(crate) use applied::{Applied, fingerprint};
 pub(crate) use bucket::rows_of;
 pub(crate) use delta::Delta;
-pub(crate) use edit::{Edit, Migration};
+pub(crate) use edit::{Action, Edit, Intent, Journal, Migration};
 pub(crate) use replay::Replay;
 pub(crate) use staging::Spill;
 pub(crate) use system::{SYSTEM, needs_format_2};
@@ -93,8 +93,9 @@ impl State {
 
     /// A row of this state, in the version that it was written in.
     pub fn as_written(&self, row: &RawRow) -> Result<Row> {
-        let schema = self.table_of(row)?.get(row.get().schema)?;
-        Ok(Row::new(schema.clone(), row.key(), row.get().value))
+        let versions = self.table_of(row)?;
+        let schema = versions.get(row.get().schema)?.clone();
+        Ok(Row::new(schema, row.key(), row.get().value).within(&versions.lineage))
     }
 
     pub fn row(&self, table: u32, key: &[u8]) -> Result<Option<Row>> {

@@ -54,6 +54,7 @@ impl Staging {
         }
     }
 
+    /// If this fails, the rows are as they were.
     pub fn put(&mut self, table: u32, schema: u32, key: &[u8], value: &[u8]) -> Result<()> {
         if self.frozen_size + self.arena.size() > self.spill.limit {
             self.spill()?;
@@ -95,7 +96,8 @@ impl Staging {
         if self.arena.size() == 0 {
             return Ok(());
         }
-        let layer = segment::build(std::mem::take(&mut self.arena).sorted(), self.stack.hasher)?;
+        let layer = segment::build(self.arena.sorted(), self.stack.hasher)?;
+        self.arena = Arena::default();
         self.frozen_size += layer.size();
         self.stack.layers.push(layer);
         Ok(())

@@ -24,9 +24,21 @@ pub(crate) fn needs_format_2(stack: &Stack) -> Result<Option<&'static str>> {
     if !stack.layers.iter().any(|layer| layer.has_table(SYSTEM)) {
         return Ok(None);
     }
-    let migrations =
-        stack.range(SYSTEM, &ByteRange::prefix(b"M".into()), Direction::Forward)?.next();
-    Ok(migrations.transpose()?.map(|_| "the record of a migration"))
+    let rows =
+        |prefix: u8| stack.range(SYSTEM, &ByteRange::prefix(vec![prefix]), Direction::Forward);
+    if rows(b'M')?.next().transpose()?.is_some() {
+        return Ok(Some("the record of a migration"));
+    }
+    for row in rows(b'S')? {
+        let schema = Schema::from_bytes(row?.get().value)?;
+        if schema.types().reuses_names() {
+            return Ok(Some("a field or variant that has the former name of another"));
+        }
+        if schema.indexes_absent_field() {
+            return Ok(Some("a unique index on a field that some records lack"));
+        }
+    }
+    Ok(None)
 }
 
 /// The keys and values that describe a table.

@@ -80,6 +80,14 @@ impl TypeBuilder {
         Self { slots: graph.all().iter().map(edit).map(Slot::Filled).collect(), ..Self::new() }
     }
 
+    /// Adds a type of another graph, with all that it is made of.
+    pub(crate) fn import(&mut self, graph: &TypeGraph, ty: TypeRef) -> TypeRef {
+        let offset = self.slots.len();
+        let moved = |part: TypeRef| TypeRef(part.0 + offset);
+        self.slots.extend(graph.all().iter().map(|ty| Slot::Filled(ty.map_refs(moved))));
+        moved(ty)
+    }
+
     fn push(&mut self, slot: Slot) -> TypeRef {
         self.slots.push(slot);
         TypeRef(self.slots.len() - 1)

@@ -101,7 +101,7 @@ pub enum ErrorKind {
     /// Stored items have fields that the writer's type lacks, and cannot be told apart any more.
     #[error(
         "the stored items have fields that this program's type lacks, and it is unclear which of \
-         the new items they belong to; edit items and add or remove them in separate writes, or \
+         the new items they belong to; make fewer changes to them in one write, or \
          drop those fields for good with `Transaction::migrate`"
     )]
     AmbiguousItems,

@@ -48,6 +48,33 @@ impl TypeGraph {
         &self.types
     }
 
+    /// The fields of all its types.
+    pub(crate) fn fields(&self) -> impl Iterator<Item = &Field> {
+        self.types.iter().flat_map(Type::field_lists).flatten()
+    }
+
+    /// Whether a name has stood for several fields or variants, which takes labels to tell.
+    pub(crate) fn reuses_names(&self) -> bool {
+        self.fields().any(Member::has_reused_name)
+            || self.types.iter().flat_map(Type::variants).any(Member::has_reused_name)
+    }
+
+    /// Whether the two are equal but for aliases and the names of types.
+    pub(super) fn is_alike(&self, other: &Self) -> bool {
+        let bare = |ty: &Type| {
+            let mut ty = ty.clone();
+            ty.fields_mut().for_each(|field| field.aliases.clear());
+            if let Type::Enum { variants, .. } = &mut ty {
+                variants.iter_mut().for_each(|variant| variant.aliases.clear());
+            }
+            if let Type::Struct { name, .. } | Type::Enum { name, .. } = &mut ty {
+                *name = Default::default();
+            }
+            ty
+        };
+        self.types.iter().map(bare).eq(other.types.iter().map(bare))
+    }
+
     /// Whether lists and arrays of this type are byte strings.
     #[inline]
     pub(crate) fn is_byte(&self, item: TypeRef) -> bool {

@@ -2,6 +2,7 @@
 
 use sha2::{Digest, Sha256};
 
+use super::member::is_kept_mark;
 use super::projection::Projection;
 use super::{Error, Field, IntType, Name, Result, Type, TypeBuilder, TypeGraph, TypeRef};
 use super::{serial, wire};
@@ -102,6 +103,18 @@ impl IndexDef {
         Self { unique, each, folds_case, ..Self::new(self.name.clone(), fields) }
     }
 
+    /// The same definition under another name, not yet part of a schema.
+    pub(crate) fn named(&self, name: impl Into<Name>) -> Self {
+        Self { name: name.into(), ..self.over(self.fields.clone()) }
+    }
+
+    /// Whether it covers the same values as `other`, with every option that `other` has.
+    pub(crate) fn includes(&self, other: &Self) -> bool {
+        (&self.fields, self.each) == (&other.fields, other.each)
+            && self.unique >= other.unique
+            && self.folds_case >= other.folds_case
+    }
+
     /// Checks the definition against the record type and locates its fields.
     pub(super) fn bind(&mut self, types: &TypeGraph) -> Result<()> {
         let invalid = |problem| Err(Error::schema(format!("the index {:?} {problem}", self.name)));
@@ -138,6 +151,7 @@ impl IndexDef {
         let cut = |fields: &mut Vec<Field>| {
             let find = |name: &Name| fields.iter().find(|field| field.name == *name).cloned();
             *fields = self.fields.iter().map(find).collect::<Option<_>>().unwrap_or_default();
+            fields.iter_mut().for_each(|field| field.aliases.retain(|alias| !is_kept_mark(alias)));
         };
         match &mut root {
             Type::Struct { fields, .. } => cut(fields),

@@ -3,24 +3,23 @@
 use std::collections::{HashMap, HashSet};
 use std::iter::zip;
 
-use super::member::Member;
-use super::{Field, Name, Type, TypeGraph, TypeRef};
+use super::member::{Label, Member};
+use super::{Field, Type, TypeGraph, TypeRef};
 
-/// For each of `ours`, the position of its counterpart in `theirs`. Equal names pair up first,
-/// then aliases on either side.
+/// For each of `ours`, the position of its counterpart in `theirs`. The labels of current names pair
+/// up first, then any others on either side.
 pub(crate) fn counterparts<M: Member>(ours: &[M], theirs: &[M]) -> Vec<Option<usize>> {
-    let by_name: HashMap<&Name, usize> = zip(theirs, 0..)
-        .flat_map(|(their, at)| their.names().map(move |name| (name, at)))
+    let by_label: HashMap<Label<'_>, usize> = zip(theirs, 0..)
+        .flat_map(|(their, at)| their.labels().map(move |label| (label, at)))
         .collect();
-    let same_name = |our: &M| {
-        let name = our.current_name();
-        by_name.get(name).copied().filter(|&at| theirs[at].current_name() == name)
+    let same_label = |our: &M| {
+        by_label.get(&our.label()).copied().filter(|&at| theirs[at].label() == our.label())
     };
-    let mut found: Vec<_> = ours.iter().map(same_name).collect();
+    let mut found: Vec<_> = ours.iter().map(same_label).collect();
     let mut taken: HashSet<usize> = found.iter().flatten().copied().collect();
     for (our, slot) in zip(ours, &mut found).filter(|(_, slot)| slot.is_none()) {
-        *slot =
-            our.names().filter_map(|name| by_name.get(name).copied()).find(|&at| taken.insert(at));
+        let mut candidates = our.labels().filter_map(|label| by_label.get(&label).copied());
+        *slot = candidates.find(|&at| taken.insert(at));
     }
     found
 }
@@ -73,5 +72,5 @@ pub(crate) fn same_constructor(a: &Type, b: &Type) -> bool {
 
 fn same_fields(ours: &[Field], theirs: &[Field], pending: &mut Vec<(TypeRef, TypeRef)>) -> bool {
     pending.extend(zip(ours, theirs).map(|(a, b)| (a.ty, b.ty)));
-    ours.len() == theirs.len() && zip(ours, theirs).all(|(a, b)| a.shares_a_name(b))
+    ours.len() == theirs.len() && zip(ours, theirs).all(|(a, b)| a.shares_a_label(b))
 }

@@ -23,9 +23,7 @@ impl Projection {
         }
         let mut projection = Self::default();
         for fields in types[TypeGraph::ROOT].field_lists() {
-            let locate = |name: &Name| {
-                fields.iter().position(|field| field.name == *name && !field.may_be_absent)
-            };
+            let locate = |name: &Name| fields.iter().position(|field| field.name == *name);
             let positions: Option<Vec<usize>> = names.iter().map(locate).collect();
             if let Some(positions) = &positions {
                 let part = |&at: &usize| {

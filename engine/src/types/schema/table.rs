@@ -12,11 +12,10 @@ use super::{TypeBuilder, TypeGraph, TypeRef};
 
 /// The id of the table with this name: the start of its SHA-256, and never zero.
 pub(crate) fn table_id(table: &str) -> u32 {
-    short_hash(table.as_bytes())
+    shorten(&Sha256::digest(table).into())
 }
 
-fn short_hash(bytes: &[u8]) -> u32 {
-    let digest = Sha256::digest(bytes);
+fn shorten(digest: &[u8; 32]) -> u32 {
     u32::from_be_bytes([digest[0], digest[1], digest[2], digest[3]]).max(1)
 }
 
@@ -34,6 +33,7 @@ struct Inner {
     key: Projection,
     key_is_text: bool,
     bytes: Vec<u8>,
+    digest: [u8; 32],
     table_id: u32,
     id: u32,
 }
@@ -64,10 +64,27 @@ impl Schema {
         let key = bind(&types, &key_fields, &mut indexes).map_err(|e| e.in_table(&table))?;
         let bytes = serial::write_schema(&table, &types, &key_fields, &indexes);
         let key_is_text = key.text_prefix(&types).is_some_and(|prefix| prefix.is_empty());
-        let (table_id, id) = (table_id(&table), short_hash(&bytes));
-        let inner =
-            Inner { table, types, key_fields, indexes, key, key_is_text, bytes, table_id, id };
+        let digest = Sha256::digest(&bytes).into();
+        let (table_id, id) = (table_id(&table), shorten(&digest));
+        let inner = Inner {
+            table,
+            types,
+            key_fields,
+            indexes,
+            key,
+            key_is_text,
+            bytes,
+            digest,
+            table_id,
+            id,
+        };
         Ok(Self(Arc::new(inner)))
+    }
+
+    /// The same table and key, with these types and indexes.
+    pub(crate) fn revised(&self, types: TypeGraph, indexes: &[IndexDef]) -> Result<Self> {
+        let indexes = indexes.iter().map(|index| index.over(index.fields.clone())).collect();
+        Self::assemble(self.0.table.clone(), types, self.0.key_fields.clone(), indexes)
     }
 
     /// The stored form.
@@ -75,9 +92,16 @@ impl Schema {
         &self.0.bytes
     }
 
-    /// A hash of the stored form; never zero.
+    /// A hash of the stored form; never zero. It is short, so two schemas can have the same.
+    #[inline]
     pub(crate) fn id(&self) -> u32 {
         self.0.id
+    }
+
+    /// A hash of the stored form that no other schema has.
+    #[inline]
+    pub(crate) fn digest(&self) -> &[u8; 32] {
+        &self.0.digest
     }
 
     /// The table's name.
@@ -133,6 +157,20 @@ impl Schema {
         Arc::ptr_eq(a, b)
             || (a.table == b.table && a.key_fields == b.key_fields && a.types == b.types)
     }
+
+    /// Whether the two are one type of a program, as labelled by tables with different pasts. Their
+    /// fields are then the same, whatever the labels say.
+    pub(crate) fn is_relabelled(&self, other: &Self) -> bool {
+        let (a, b) = (self.types(), other.types());
+        (a.reuses_names() || b.reuses_names()) && a.is_alike(b)
+    }
+
+    /// Whether an index covers a field that some records lack, and that has no default.
+    pub(crate) fn indexes_absent_field(&self) -> bool {
+        let is_indexed = |name| self.indexes().iter().any(|index| index.fields.contains(name));
+        let mut fields = self.types()[TypeGraph::ROOT].field_lists().into_iter().flatten();
+        fields.any(|field| field.may_be_absent && is_indexed(&field.name))
+    }
 }
 
 fn bind(types: &TypeGraph, key_fields: &[Name], indexes: &mut [IndexDef]) -> Result<Projection> {
@@ -153,15 +191,19 @@ fn bind(types: &TypeGraph, key_fields: &[Name], indexes: &mut [IndexDef]) -> Res
         return Ok(Projection::default());
     }
     let key = Projection::new(types, key_fields, false)?;
-    if key.positions.contains(&None) {
+    let mut fields = types[TypeGraph::ROOT].field_lists().into_iter().flatten();
+    if key.positions.contains(&None)
+        || fields.any(|field| field.may_be_absent && key_fields.contains(&field.name))
+    {
         return Err(Error::schema(format!("every variant needs the key fields {key_fields:?}")));
     }
     Ok(key)
 }
 
 impl PartialEq for Schema {
+    #[inline]
     fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.0, &other.0) || self.as_bytes() == other.as_bytes()
+        self.digest() == other.digest()
     }
 }
 

@@ -115,6 +115,20 @@ impl Type {
         fields.iter_mut().chain(variants.iter_mut().flat_map(|variant| &mut variant.fields))
     }
 
+    /// Empty unless this is an enum.
+    pub(crate) fn variants(&self) -> &[Variant] {
+        if let Self::Enum { variants, .. } = self { variants } else { &[] }
+    }
+
+    /// Like [`field_lists`](Self::field_lists), to change them.
+    pub(crate) fn field_lists_mut(&mut self) -> Vec<&mut Vec<Field>> {
+        match self {
+            Self::Struct { fields, .. } => vec![fields],
+            Self::Enum { variants, .. } => variants.iter_mut().map(|it| &mut it.fields).collect(),
+            _ => Vec::new(),
+        }
+    }
+
     /// The fields of a struct, or those of each variant of an enum.
     pub(crate) fn field_lists(&self) -> Vec<&[Field]> {
         match self {

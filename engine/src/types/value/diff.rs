@@ -7,7 +7,7 @@ use std::iter::zip;
 use super::combine::common_schema;
 use super::layout::join;
 use super::{Conversion, Stored, Value, decode};
-use crate::types::schema::Result;
+use crate::types::schema::{Error, Result};
 
 /// A field, or a part of one, that differs between two versions of a record.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -27,6 +27,9 @@ pub struct FieldChange {
 /// length did. Other values change as a whole. A field that was renamed, widened or added with its
 /// default has not changed.
 pub fn diff(old: Stored<'_>, new: Stored<'_>) -> Result<Vec<FieldChange>> {
+    if old.0.table_id() == new.0.table_id() && old.0.table() != new.0.table() {
+        return Err(Error::invalid("the records belong to different tables"));
+    }
     let (old, new) = match in_common_terms(old, new) {
         Some(values) => values,
         None => (decode(old.0, old.1)?, decode(new.0, new.1)?),

@@ -2,9 +2,7 @@
 
 use super::Conversion;
 use super::key::{KeyWriter, locate_fields};
-use crate::types::schema::{
-    ErrorKind, Field, IndexDef, Result, Schema, Type, TypeBuilder, TypeGraph,
-};
+use crate::types::schema::{ErrorKind, IndexDef, Result, Schema, Type, TypeBuilder, TypeGraph};
 
 /// Computes a table's index terms for records that were written under one version of its schema.
 #[derive(Clone, Debug)]
@@ -14,7 +12,8 @@ pub struct Indexer(Method);
 enum Method {
     Direct(Direct),
     /// Each index converts just its own fields, so that no other field can get in its way.
-    Converted(Vec<(Conversion, Direct)>),
+    /// It has none if these records lack one of them.
+    Converted(Vec<Option<(Conversion, Direct)>>),
 }
 
 /// Buffers that an [`Indexer`] reuses from record to record.
@@ -33,12 +32,20 @@ struct Buffers {
 impl Indexer {
     /// Prepares to compute the terms of `table`'s indexes for records written under `stored`.
     pub fn new(stored: &Schema, table: &Schema) -> Result<Self> {
-        if Conversion::new(stored, table).is_ok_and(|conversion| conversion.is_identity()) {
+        let allows_absence = table.indexes_absent_field();
+        if !allows_absence
+            && Conversion::new(stored, table).is_ok_and(|conversion| conversion.is_identity())
+        {
             return Ok(Self(Method::Direct(Direct::new(table.clone()))));
         }
         let convert = |index| {
             let narrow = only_index(table, index)?;
-            Ok((Conversion::ignoring_keys(stored, &narrow)?, Direct::new(narrow)))
+            match Conversion::ignoring_keys(stored, &narrow) {
+                Err(error) if allows_absence && matches!(error.kind(), ErrorKind::NotStored(_)) => {
+                    Ok(None)
+                }
+                conversion => Ok(Some((conversion?, Direct::new(narrow)))),
+            }
         };
         Ok(Self(Method::Converted(table.indexes().iter().map(convert).collect::<Result<_>>()?)))
     }
@@ -60,7 +67,8 @@ impl Indexer {
             Method::Direct(direct) => return direct.terms(record, buffers, &mut emit),
             Method::Converted(indexes) => indexes,
         };
-        for (position, (conversion, direct)) in indexes.iter().enumerate() {
+        for (position, index) in indexes.iter().enumerate() {
+            let Some((conversion, direct)) = index else { continue };
             converted.clear();
             match conversion.apply(record, converted) {
                 Ok(()) => direct.terms(converted, buffers, &mut |_, term| emit(position, term))?,
@@ -122,17 +130,13 @@ impl Direct {
 
 /// A schema with one of the table's indexes, and only the fields that it covers.
 fn only_index(table: &Schema, index: &IndexDef) -> Result<Schema> {
-    let cut = |fields: &mut Vec<Field>| {
+    let mut root = table.types()[TypeGraph::ROOT].clone();
+    for fields in root.field_lists_mut() {
         fields.retain(|field| index.fields().contains(&field.name));
+        fields.iter_mut().for_each(|field| field.may_be_absent = false);
         if fields.len() < index.fields().len() {
             fields.clear();
         }
-    };
-    let mut root = table.types()[TypeGraph::ROOT].clone();
-    match &mut root {
-        Type::Struct { fields, .. } => cut(fields),
-        Type::Enum { variants, .. } => variants.iter_mut().for_each(|v| cut(&mut v.fields)),
-        _ => {}
     }
     let mut types = TypeBuilder::editing(table.types(), Type::clone);
     let root = types.add(root);

@@ -1,12 +1,17 @@
 //! Changes to a state that keep its rows and schemas in step.
 
 mod admit;
+mod intent;
+mod journal;
 mod migrate;
 mod rebase;
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use admit::Admitted;
+pub(crate) use intent::{Action, Intent};
+pub(crate) use journal::Journal;
 pub(crate) use migrate::Migration;
 
 use super::State;
@@ -14,10 +19,10 @@ use super::staging::{Spill, Staging};
 use super::system::{self, SYSTEM, SYSTEM_SCHEMA};
 use crate::storage::error::{Error, Result};
 use crate::storage::segment::{Direction, RawRow, Stack, TOMBSTONE};
-use crate::storage::tables::{Tables, Versions};
+use crate::storage::tables::{self, Tables, Versions};
 use crate::types::codec::ByteRange;
 use crate::types::row::Row;
-use crate::types::schema::{self, Schema};
+use crate::types::schema::Schema;
 use crate::types::value::{Indexer, Scratch};
 
 const MAX_RECORD_LEN: usize = 256 << 20;
@@ -31,12 +36,23 @@ pub(crate) struct Edit {
     tables: Arc<Tables>,
     /// The schemas that may write as the tables now stand.
     admitted: Vec<Admitted>,
+    /// The tables that a migration has taken records from or given records to.
+    migrated: BTreeSet<u32>,
+    /// Those of them that it has emptied, as they were.
+    replaced: Tables,
 }
 
 impl Edit {
     pub fn new(base: Arc<State>, spill: &Arc<Spill>) -> Result<Self> {
         let (changes, tables) = (Staging::new(&base.stack, spill), Arc::clone(base.tables()?));
-        Ok(Self { base, changes, tables, admitted: Vec::new() })
+        Ok(Self {
+            base,
+            changes,
+            tables,
+            admitted: Vec::new(),
+            migrated: BTreeSet::new(),
+            replaced: Tables::new(),
+        })
     }
 
     pub fn tables(&self) -> &Arc<Tables> {
@@ -59,25 +75,36 @@ impl Edit {
         Ok(Arc::new(State { counted: self.base.counted, tables, ..state }))
     }
 
-    /// Writes a program's record, keeping any fields of the old one that its schema lacks.
+    /// Does work of several steps. If it fails or unwinds, the edit is as it was.
+    fn atomically<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        // Rows that are in layers are shared with the copy.
+        self.changes.layers()?;
+        let mut next = self.clone();
+        let result = work(&mut next)?;
+        *self = next;
+        Ok(result)
+    }
+
+    /// Writes a program's record, keeping any fields of the old one that its schema lacks. If that
+    /// fails, the edit is as it was.
     pub fn put(&mut self, schema: &Schema, key: &[u8], value: &[u8]) -> Result<()> {
-        let table = schema.table_id();
-        let admitted = match self.admitted.iter().position(|known| known.schema == *schema) {
-            Some(position) => &self.admitted[position],
-            None => {
-                let admitted = self.admit(schema)?;
-                self.admitted.push_mut(admitted)
+        let Some(admitted) = self.admitted.iter().find(|known| known.program == *schema) else {
+            if self.admit_unchanged(schema)? {
+                return self.put(schema, key, value);
             }
+            return self
+                .atomically(|edit| edit.admit(schema).and_then(|()| edit.put(schema, key, value)));
         };
         if !admitted.richer.is_empty()
-            && let Some(old) = self.changes.get(table, key)?
+            && let Some(old) = self.changes.get(schema.table_id(), key)?
             && let Some(carry) = admitted.richer.get(&old.get().schema)
         {
             let carry = (**carry).as_ref().map_err(Clone::clone)?;
             let (schema, value) = carry.apply(value, old.get().value)?;
             return self.put_as_is(&schema, key, &value);
         }
-        self.put_checked(schema, key, value)
+        self.check_sizes(&admitted.bound, key, value)?;
+        self.changes.put(schema.table_id(), admitted.bound.id(), key, value)
     }
 
     pub fn put_row(&mut self, row: &Row) -> Result<()> {
@@ -86,14 +113,17 @@ impl Edit {
 
     /// Writes a record without regard to the old one, and makes its schema a version of the table.
     pub fn put_as_is(&mut self, schema: &Schema, key: &[u8], value: &[u8]) -> Result<()> {
-        match self.versions_of(schema)? {
-            Some(versions) if versions.all.contains_key(&schema.id()) => {}
-            Some(versions) => {
-                self.set_versions(versions.current.clone(), Some(&versions), schema)?
-            }
-            None => self.set_versions(schema.clone(), None, schema)?,
+        let versions = tables::find(&self.tables, schema);
+        if let Some(stored) = versions.map(|it| it.stored_as(schema)).transpose()?.flatten() {
+            self.check_sizes(&stored, key, value)?;
+            return self.changes.put(stored.table_id(), stored.id(), key, value);
         }
-        self.put_checked(schema, key, value)
+        let versions = self.versions_of(schema)?;
+        let current = versions.as_ref().map_or(schema, |versions| &versions.current);
+        self.atomically(|edit| {
+            edit.set_versions(current.clone(), versions.as_deref(), schema)?;
+            edit.put_as_is(schema, key, value)
+        })
     }
 
     /// Writes a row from elsewhere, or removes the key.
@@ -104,7 +134,7 @@ impl Edit {
         }
     }
 
-    fn put_checked(&mut self, schema: &Schema, key: &[u8], value: &[u8]) -> Result<()> {
+    fn check_sizes(&self, schema: &Schema, key: &[u8], value: &[u8]) -> Result<()> {
         let what = |part| format!("{part} of table {:?}", schema.table());
         Error::check_size(key.len(), MAX_KEY_LEN, || what("a key"))?;
         Error::check_size(value.len(), MAX_RECORD_LEN, || what("a record"))?;
@@ -120,7 +150,7 @@ impl Edit {
             })?;
             Error::check_size(longest, MAX_KEY_LEN, || what("an indexed value"))?;
         }
-        self.changes.put(schema.table_id(), schema.id(), key, value)
+        Ok(())
     }
 
     pub fn remove(&mut self, table: u32, key: &[u8]) -> Result<bool> {
@@ -131,37 +161,56 @@ impl Edit {
         Ok(existed)
     }
 
-    /// Makes `schema` the table's current one.
-    pub fn define(&mut self, schema: &Schema) -> Result<()> {
-        self.check_not_migrated(schema)?;
-        self.make_current(schema)
+    /// Makes a program's schema the table's current one, with no indexes but its own.
+    pub fn define(&mut self, program: &Schema) -> Result<()> {
+        self.atomically(|edit| {
+            let bound = edit.bind(program)?;
+            edit.check_not_migrated(&bound)?;
+            edit.set_current(&bound)
+        })
     }
 
-    fn make_current(&mut self, schema: &Schema) -> Result<()> {
+    /// Like [`define`](Self::define), for the type that a migration leads to.
+    fn make_current(&mut self, program: &Schema) -> Result<()> {
+        self.migrated.insert(program.table_id());
+        // A type keeps the labels that it had, for they are those of its records on other branches.
+        let before = tables::find(&self.replaced, program).map(|it| it.stored_as(program));
+        match before.transpose()?.flatten() {
+            Some(stored) => self.set_current(&stored),
+            None => self.set_current(&self.bind(program)?),
+        }
+    }
+
+    fn set_current(&mut self, schema: &Schema) -> Result<()> {
         let versions = self.versions_of(schema)?;
         versions.iter().try_for_each(|versions| versions.check_readable_by(schema))?;
         self.set_versions(schema.clone(), versions.as_deref(), schema)
     }
 
-    /// Removes a table's rows and schemas.
+    /// Removes a table's rows and schemas, for others to take their place.
     pub fn remove_table(&mut self, table: u32) -> Result<()> {
+        self.migrated.insert(table);
+        self.replaced.extend(self.tables.get(&table).map(|versions| (table, Arc::clone(versions))));
+        self.drop_table(table)
+    }
+
+    fn drop_table(&mut self, table: u32) -> Result<()> {
         for row in self.state()?.stack.range(table, &ByteRange::default(), Direction::Forward)? {
             self.set(table, row?.key(), None)?;
         }
         self.describe(table, None)
     }
 
+    /// The schema that a program's records are stored under.
+    fn bind(&self, program: &Schema) -> Result<Schema> {
+        let versions = tables::find(&self.tables, program);
+        Ok(versions.map_or_else(|| Ok(program.clone()), |it| it.lineage.bind(program))?)
+    }
+
     /// The table that `schema` belongs to. Ids are short hashes, so a clash must not go unnoticed.
     fn versions_of(&self, schema: &Schema) -> Result<Option<Arc<Versions>>> {
         let Some(versions) = self.tables.get(&schema.table_id()) else { return Ok(None) };
-        let clashes = versions.current.table() != schema.table()
-            || versions.all.get(&schema.id()).is_some_and(|known| known != schema);
-        if clashes {
-            let other = versions.current.table();
-            let problem =
-                format!("it has the same hash as a schema of {other:?}; rename something");
-            return Err(schema::Error::invalid(problem).in_table(schema.table()).into());
-        }
+        versions.check_ids(schema)?;
         Ok(Some(Arc::clone(versions)))
     }
 
@@ -171,6 +220,7 @@ impl Edit {
         old: Option<&Versions>,
         new: &Schema,
     ) -> Result<()> {
+        old.iter().try_for_each(|old| old.check_ids(&current))?;
         let all = old.iter().flat_map(|old| old.all.values()).chain([new]).cloned();
         self.describe(new.table_id(), Some(Versions::new(current, all)))
     }
@@ -193,7 +243,7 @@ impl Edit {
             Some(versions) => tables.insert(table, Arc::new(versions)),
             None => tables.remove(&table),
         };
-        self.admitted.retain(|admitted| admitted.schema.table_id() != table);
+        self.admitted.retain(|admitted| admitted.program.table_id() != table);
         Ok(())
     }
 }

@@ -1,9 +1,10 @@
 //! Keeps the fields that a writer's type lacks when it overwrites a record.
 
-use std::collections::{HashMap, VecDeque};
-use std::hash::{DefaultHasher, Hash, Hasher};
+use std::collections::HashMap;
 use std::iter::zip;
 
+use super::likeness::Likeness;
+use super::pairing::{self, Items};
 use super::{Destination, common_schema, lift};
 use crate::types::schema::{ErrorKind, Field, Result, Schema, Type, TypeGraph, TypeRef};
 use crate::types::value::layout::Layout;
@@ -13,8 +14,8 @@ use crate::types::value::{Conversion, Stored};
 /// Adds to `new` the fields of `old` that its type lacks, at any depth.
 ///
 /// The result is under `old`'s schema if that has room for everything, and otherwise under a new
-/// one. Map entries are matched by key. Items of lists and sets are matched by their contents, and
-/// edited ones by their order, which fails if items were also added or removed.
+/// one. Map entries are matched by key. Items of lists, arrays and sets are matched by their
+/// contents, and edited ones by the fields that name them. It fails where that leaves a doubt.
 pub fn carry_over(new: Stored<'_>, old: Stored<'_>) -> Result<(Schema, Vec<u8>)> {
     Carry::new(new.0, old.0)?.apply(new.1, old.1)
 }
@@ -54,12 +55,13 @@ impl Carry {
 /// Fills the absent fields of `new` from `old`, and says whether there were any.
 fn fill(types: &TypeGraph, new: &mut Tree, old: Tree) -> Result<bool> {
     let own_objects = new.objects.len();
+    let shared_fields = Likeness::shared_fields(types, [new, &old]);
     let old_root = old.graft_onto(&mut new.objects);
     let objects = new.objects.clone();
     let mut filler = Filler {
         types,
         objects: &objects,
-        likenesses: objects.iter().map(|o| likeness(types, o.ty, &o.node, &[])).collect(),
+        likeness: Likeness::new(types, shared_fields, &objects),
         visited: vec![false; own_objects],
         pending: Vec::new(),
         successors: HashMap::new(),
@@ -78,7 +80,7 @@ struct Filler<'a> {
     types: &'a TypeGraph,
     /// Those of the new record, then those of the old.
     objects: &'a [Object],
-    likenesses: Vec<u64>,
+    likeness: Likeness<'a>,
     visited: Vec<bool>,
     pending: Vec<(usize, &'a Node)>,
     /// From an old object to the new one in its place, for pointers in carried fields.
@@ -126,40 +128,27 @@ impl<'a> Filler<'a> {
             Type::Map(..) => 2,
             _ => return Ok(zip(0..new.len(), old).collect()),
         };
-        let likeness = |item| likeness(self.types, layout.part(0), item, &self.likenesses);
-        let mut unclaimed = HashMap::<u64, VecDeque<usize>>::new();
-        for at in (0..old.len()).step_by(width) {
-            unclaimed.entry(likeness(&old[at])).or_default().push_back(at);
-        }
-        let (mut pairs, mut unmatched) = (Vec::new(), Vec::new());
-        for at in (0..new.len()).step_by(width) {
-            match unclaimed.get_mut(&likeness(&new[at])).and_then(VecDeque::pop_front) {
-                Some(found) => pairs.extend(zip(at..at + width, &old[found..])),
-                None => unmatched.push(at),
-            }
-        }
-        let mut left: Vec<_> = unclaimed.into_values().flatten().collect();
-        left.sort_unstable();
-        if width == 1 && left.len() == unmatched.len() {
-            pairs.extend(zip(unmatched, left.into_iter().map(|at| &old[at])));
-        } else if width == 1 && !left.is_empty() {
-            let item = layout.part(0);
-            let is_set =
-                |field: &Field, node: &Node| *node != Node::Absent && !self.is_default(field, node);
-            let is_absent = |_: &Field, node: &Node| *node == Node::Absent;
-            if left.iter().any(|&at| self.any_flagged(item, &old[at], &is_set))
-                && unmatched.iter().any(|&at| self.any_flagged(item, &new[at], &is_absent))
-            {
-                return Err(ErrorKind::AmbiguousItems.into());
-            }
-        }
-        Ok(pairs)
-    }
-
-    fn is_default(&self, field: &Field, node: &Node) -> bool {
-        let default =
-            self.types.fallback(field).map(|bytes| Tree::read(self.types, field.ty, bytes));
-        matches!(default, Some(Ok(tree)) if tree.root == *node && tree.objects.is_empty())
+        let (old, new): (Vec<_>, Vec<_>) =
+            (old.chunks(width).collect(), new.chunks(width).collect());
+        let any = |item: &[Node], test: &dyn Fn(&Field, &Node) -> bool| {
+            zip(0.., item).any(|(at, node)| self.any_flagged(layout.part(at), node, test))
+        };
+        let is_set = |field: &Field, node: &Node| !self.likeness.is_unset(field, node);
+        let likeness = |item: &&[Node]| self.likeness.of(layout.part(0), &item[0]);
+        let names = |item: &[Node]| self.likeness.names(layout.part(0), &item[0]);
+        let pairs = pairing::pair(&Items {
+            old: old.iter().map(likeness).collect(),
+            new: new.iter().map(likeness).collect(),
+            is_ordered: matches!(layout.ty, Type::List(_) | Type::Array(..)),
+            can_be_edited: width == 1,
+            old_names: &|at| names(old[at]),
+            new_names: &|at| names(new[at]),
+            has_hidden: &|at| any(old[at], &is_set),
+            has_room: &|at| any(new[at], &|_, node| *node == Node::Absent),
+            are_equal: &|a, b| old[a] == old[b],
+        });
+        let pairs = pairs.ok_or(ErrorKind::AmbiguousItems)?.into_iter();
+        Ok(pairs.flat_map(|(new, partner)| zip(new * width.., old[partner])).collect())
     }
 
     /// Whether a value has a field that only one version has, and that passes a test. Shared
@@ -176,26 +165,4 @@ impl<'a> Filler<'a> {
                 || (*part != Node::Absent && self.any_flagged(layout.part(position), part, test))
         })
     }
-}
-
-/// A hash of the fields that both versions have. A pointer counts as its target's likeness.
-fn likeness(types: &TypeGraph, ty: TypeRef, node: &Node, objects: &[u64]) -> u64 {
-    let layout = Layout { ty: &types[ty], variant: node.variant() };
-    let mut hasher = DefaultHasher::new();
-    match (layout.ty, node) {
-        (_, Node::Scalar(value)) => value.hash(&mut hasher),
-        (_, Node::Strong(position)) => return objects.get(*position).copied().unwrap_or(0),
-        (Type::Shared(target), Node::Parts(_, parts)) => {
-            return likeness(types, *target, &parts[0], objects);
-        }
-        _ => {
-            layout.variant.hash(&mut hasher);
-            for (position, part) in node.parts().iter().enumerate() {
-                if !layout.is_flagged(position) {
-                    likeness(types, layout.part(position), part, objects).hash(&mut hasher);
-                }
-            }
-        }
-    }
-    hasher.finish()
 }

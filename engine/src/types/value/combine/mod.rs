@@ -2,12 +2,16 @@
 
 mod carry;
 mod defaults;
+mod indexes;
+mod likeness;
 mod merge;
+mod pairing;
 mod schemas;
 mod union;
 
 pub(crate) use carry::Carry;
 pub use carry::carry_over;
+pub(crate) use indexes::Indexes;
 pub use merge::{Merged, Side, merge};
 pub(super) use schemas::common_schema;
 pub use schemas::merge_schemas;

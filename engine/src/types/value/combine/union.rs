@@ -1,13 +1,13 @@
 //! Types that hold the values of two versions.
 
 use std::collections::HashSet;
-use std::iter::zip;
+use std::iter::{once, zip};
 
 use super::defaults::{self, Stale};
 use crate::types::schema::matching::{counterparts, same_constructor};
-use crate::types::schema::member::Member;
+use crate::types::schema::member::{Identity, Member, spell};
 use crate::types::schema::{
-    ErrorKind, Field, IntType, Name, Result, Type, TypeGraph, TypeRef, Variant,
+    Error, ErrorKind, Field, IntType, Name, Result, Type, TypeGraph, TypeRef, Variant,
 };
 use crate::types::value::layout::Layout;
 use crate::types::value::worklist::Worklist;
@@ -65,14 +65,14 @@ impl<'a> Union<'a> {
                     Type::Struct { fields, .. } => Some(&fields[..]),
                     _ => None,
                 });
-                Ok(Type::Struct { name: name.clone(), fields: self.fields(fields, 0) })
+                Ok(Type::Struct { name: name.clone(), fields: self.fields(fields, 0)? })
             }
             (Type::Enum { name, .. }, Type::Enum { .. }) => {
                 let variants = types.map(|ty| match ty? {
                     Type::Enum { variants, .. } => Some(&variants[..]),
                     _ => None,
                 });
-                Ok(Type::Enum { name: name.clone(), variants: self.variants(variants) })
+                Ok(Type::Enum { name: name.clone(), variants: self.variants(variants)? })
             }
             _ if same_constructor(first, second) => {
                 let parts =
@@ -92,14 +92,14 @@ impl<'a> Union<'a> {
         }
     }
 
-    fn fields(&mut self, lists: Versions<&'a [Field]>, variant: usize) -> Vec<Field> {
+    fn fields(&mut self, lists: Versions<&'a [Field]>, variant: usize) -> Result<Vec<Field>> {
         let both_have_the_type = lists[0].is_some() && lists[1].is_some();
         let is_one_sided = |[a, b, _]: &Versions<_>| both_have_the_type && a.and(*b).is_none();
         let mut matched = match_up(lists);
         matched.retain(|versions| !is_one_sided(versions) || versions[2].is_none());
 
         let mut fields = Vec::new();
-        for (versions, (name, aliases)) in zip(&matched, names(&matched)) {
+        for (versions, (name, aliases)) in zip(&matched, self.names(&matched)?) {
             let refs = versions.map(|field| field.map(Field::ty));
             let ty = TypeRef(self.work.add(refs, name.to_string()));
             let may_be_absent = (self.flags && is_one_sided(versions))
@@ -119,22 +119,43 @@ impl<'a> Union<'a> {
             }
             fields.push(field);
         }
-        fields
+        Ok(fields)
     }
 
-    fn variants(&mut self, lists: Versions<&'a [Variant]>) -> Vec<Variant> {
+    fn variants(&mut self, lists: Versions<&'a [Variant]>) -> Result<Vec<Variant>> {
         let matched = match_up(lists);
         let (mut variants, mut taken) = (Vec::new(), HashSet::new());
-        for (versions, (name, aliases)) in zip(&matched, names(&matched)) {
+        for (versions, (name, aliases)) in zip(&matched, self.names(&matched)?) {
             let ranks = versions.map(|variant| variant.map(|variant| variant.rank));
             let mut rank = ranks[changed_side(ranks)].unwrap_or_default();
             while !taken.insert(rank) {
                 rank = rank.wrapping_add(1);
             }
-            let fields = self.fields(versions.map(|v| v.map(Variant::fields)), variants.len());
+            let fields = self.fields(versions.map(|v| v.map(Variant::fields)), variants.len())?;
             variants.push(Variant { name, aliases, rank, fields });
         }
-        variants
+        Ok(variants)
+    }
+
+    /// The newest name of each member, and as aliases all its other labels that are still free.
+    fn names<M: Member>(&self, matched: &[Versions<&M>]) -> Result<Vec<(Name, Vec<Name>)>> {
+        let newest: Vec<&M> = matched.iter().filter_map(newest).collect();
+        let mut taken: HashSet<_> = newest.iter().map(|member| member.label()).collect();
+        let (mut identities, mut live) = (Vec::new(), HashSet::new());
+        for (versions, member) in zip(matched, newest) {
+            let sides = || versions[..2].iter().flatten();
+            let free = sides().flat_map(|side| side.labels()).filter(|&label| taken.insert(label));
+            let labels = once(member.label()).chain(free).collect();
+            let (name, is_kept) = (member.current_name(), sides().all(|side| side.is_kept()));
+            if !self.flags && !is_kept && !live.insert(name) {
+                return Err(Error::schema(format!(
+                    "the sides disagree on whether {name:?} is what was once called so; \
+                     rename it on one side"
+                )));
+            }
+            identities.push(Identity { name, labels, is_kept: is_kept && !self.flags });
+        }
+        Ok(spell(&identities))
     }
 }
 
@@ -164,17 +185,10 @@ fn match_up<M: Member>(lists: Versions<&[M]>) -> Vec<Versions<&M>> {
     of_first.chain(of_second).collect()
 }
 
-/// The newest name of each member, and all its other names that are still free as aliases.
-fn names<M: Member>(matched: &[Versions<&M>]) -> Vec<(Name, Vec<Name>)> {
-    let newest = |&[first, second, _]: &Versions<&M>| match (first, second) {
-        (Some(a), Some(b)) if !a.answers_to(b.current_name()) => b.current_name().clone(),
-        _ => first.or(second).map(|member| member.current_name().clone()).unwrap_or_default(),
-    };
-    let names: Vec<_> = matched.iter().map(newest).collect();
-    let mut taken: HashSet<_> = names.iter().cloned().collect();
-    let aliases = matched.iter().map(|versions| {
-        let all = versions[..2].iter().flatten().flat_map(|member| member.names());
-        all.filter(|&name| taken.insert(name.clone())).cloned().collect()
-    });
-    zip(names, aliases).collect()
+/// The side that has renamed the member, if one has.
+fn newest<'m, M: Member>(&[first, second, _]: &Versions<&'m M>) -> Option<&'m M> {
+    match (first, second) {
+        (Some(a), Some(b)) if a.labels().all(|label| label != b.label()) => second,
+        _ => first.or(second),
+    }
 }

@@ -34,7 +34,8 @@ impl Conversion {
     }
 
     pub(super) fn ignoring_keys(from: &Schema, to: &Schema) -> Result<Self> {
-        let plan = Plan::new(root(from), root(to)).map_err(|error| error.in_table(to.table()))?;
+        let source = if from.is_relabelled(to) { to } else { from };
+        let plan = Plan::new(root(source), root(to)).map_err(|error| error.in_table(to.table()))?;
         Ok(Self { from: from.clone(), to: to.clone(), plan })
     }
 
@@ -92,7 +93,7 @@ pub(crate) fn check_same_key<'a>(stored: &'a Schema, wanted: &'a Schema) -> Resu
     let field =
         |schema: &'a Schema, name: &str| schema.fields().into_iter().find(|f| f.name() == name);
     let same_field = |(a, b): (&Name, &Name)| {
-        a == b || field(stored, a).zip(field(wanted, b)).is_some_and(|(a, b)| a.shares_a_name(b))
+        a == b || field(stored, a).zip(field(wanted, b)).is_some_and(|(a, b)| a.shares_a_label(b))
     };
     let same_fields = zip(stored.key_fields(), wanted.key_fields()).all(same_field);
     if same_fields && same_key_types(stored, wanted) {

@@ -82,6 +82,10 @@ impl Plan {
         self.steps[0].verbatim
     }
 
+    pub fn loses_fields(&self) -> bool {
+        self.loses_fields
+    }
+
     pub(super) fn root_mappings(&self) -> &[Option<Mapping>] {
         if let Action::Fields(mappings) = &self.steps[0].action { mappings } else { &[] }
     }
