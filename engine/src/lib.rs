@@ -79,7 +79,7 @@
 //! | Feature | Adds |
 //! |---|---|
 //! | `graphs` (default) | the module `graphs`, a searchable archive of GraalVM compiler graphs; needs a C compiler |
-//! | `json` | conversions between a [`value::Value`] and JSON; `graphs` and `serde` imply it |
+//! | `json` | conversions between a [`value::Value`] and JSON, and queries given as text; `graphs` and `serde` imply it |
 //! | `s3` | stores at `s3://` URLs and on other object stores; the only feature that needs Tokio |
 //! | `chrono`, `jiff`, `uuid` | those crates' types as fields and keys |
 //! | `serde` | `#[bag(serde)]`, for a field of any serde type |

@@ -12,7 +12,7 @@ use crate::upkeep;
 pub struct Compaction {
     /// The size of the files that were in use before.
     pub bytes_before: u64,
-    /// The size of those in use now. The others go after the [retention](Options::retention).
+    /// The size of those in use now. The others go after the [retention](crate::Options::retention).
     pub bytes_after: u64,
     /// How many commits were pruned.
     pub commits_dropped: u64,
@@ -34,9 +34,9 @@ impl Store {
 
     /// Drops the history before a revision, and the commits that no branch or tag leads to.
     ///
-    /// Branches and tags keep their records, however old. The other commits keep their ids, so
-    /// clones can still sync, and open views stay valid. A merge, pull or push that needs a dropped
-    /// commit fails with [`Error::Pruned`](crate::Error::Pruned) and changes no branch.
+    /// Branches and tags keep their records, however old, and open views stay valid. Of a dropped
+    /// ancestor the id and parents stay, so clones can still sync. A merge whose common ancestor has
+    /// no records left in either store fails with [`Error::Pruned`](crate::Error::Pruned).
     pub fn prune(&self, before: impl Into<Revision>) -> Result<Compaction> {
         let first = self.resolve(&*self.ledger()?, before)?;
         self.rewrite(|writer| upkeep::prune(writer, Some(&first)))

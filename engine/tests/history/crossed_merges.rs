@@ -103,7 +103,7 @@ fn a_resolvers_choice_is_an_edit_and_only_its_field_stays_in_dispute() {
     (0..2).for_each(|at| _ = set(&all[at], at + 1, 7));
 
     let found = conflicts(all[0].pull(&all[1]));
-    assert_eq!(found[0].kind, ConflictKind::Fields(vec!["counts.0".into()]));
+    assert_eq!(found[0].kind, ConflictKind::Fields(vec!["counts".into()]));
     all[0].pull_with(&all[1], Resolver::theirs()).unwrap();
     assert_eq!(card(&all[0]), [2, 7, 7, 0]);
 }

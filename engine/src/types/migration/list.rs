@@ -27,13 +27,15 @@ pub(crate) fn convert_with<Old: Record, New: Record, E: Into<AnyError>>(
     }
 }
 
+type Function = dyn Fn(&[u8]) -> Converted + Send + Sync;
+
 /// One migration, without its Rust types.
 #[derive(Clone)]
 pub(crate) struct Step {
     pub name: String,
     pub old: fn() -> schema::Result<&'static Schema>,
     pub new: fn() -> schema::Result<&'static Schema>,
-    pub convert: Arc<dyn Fn(&[u8]) -> Converted + Send + Sync>,
+    pub convert: Arc<Function>,
 }
 
 // A migration that panics changes nothing, so nothing half done can be seen through a step.

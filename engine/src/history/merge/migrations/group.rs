@@ -7,7 +7,8 @@ use std::sync::Arc;
 use super::lineage::{self, Lineage, List};
 use super::route::Route;
 use super::witness::{Witness, table_after};
-use crate::history::ancestry::Ancestry;
+use crate::format::pippin::Sum;
+use crate::history::ancestry::{Ancestry, reachable};
 use crate::history::merge::aligned::Converted;
 use crate::history::touched::Place;
 use crate::storage::error::Result;
@@ -29,6 +30,8 @@ pub(super) struct Group<'a> {
     pub changes: Option<Changes>,
     /// The commits that only one side has, each with its side.
     pub commits: &'a [(usize, &'a Link)],
+    /// If the merge takes a migration back, the bases: the commit that ran it is among their ancestors.
+    pub undone_in: Vec<Sum>,
     pub witnesses: OnceCell<Vec<Witness>>,
 }
 
@@ -53,7 +56,10 @@ impl Group<'_> {
         if let Some(witnesses) = self.witnesses.get() {
             return Ok(witnesses);
         }
-        let found = Witness::among(self.commits, &self.lineage, self.ancestry)?;
+        let common = reachable(self.undone_in.iter().copied(), |id| self.ancestry.link(id))?;
+        let own = self.commits.iter().map(|&(side, link)| (Some(side), link));
+        let commits = own.chain(common.iter().map(|link| (None, link)));
+        let found = Witness::among(commits, &self.lineage, self.ancestry)?;
         Ok(self.witnesses.get_or_init(|| found))
     }
 
@@ -191,7 +197,7 @@ impl Group<'_> {
         let all = self.witnesses()?.iter();
         let arrivals: Vec<_> =
             all.filter(|it| lineage::is_same(&it.lists[1], &self.target)).collect();
-        let has_both = [0, 1].iter().all(|&side| arrivals.iter().any(|it| it.side == side));
+        let has_both = [0, 1].iter().all(|&side| arrivals.iter().any(|it| it.side == Some(side)));
         Ok(arrivals.iter().filter(|_| has_both).map(|it| Arc::clone(&it.states[1])).collect())
     }
 }

@@ -66,6 +66,8 @@ impl<'a> Alignment<'a> {
             let is_other_stale = !lineage::is_same(other, &target);
             alignment.has_stale_base |=
                 !is_other_stale && base_lists.iter().any(|list| !lineage::is_same(list, &target));
+            let is_undone = base_lists.iter().any(|list| !lineage::starts_with(&target, list));
+            let undone_in = bases.iter().filter(|_| is_undone).map(|(id, _)| *id).collect();
             base_lists.retain(|list| lineage::is_same(list, other));
 
             let (leader, stale) = (Arc::clone(&sides[leader].1), &sides[1 - leader]);
@@ -76,6 +78,7 @@ impl<'a> Alignment<'a> {
                 leader,
                 changes: None,
                 commits,
+                undone_in,
                 witnesses: OnceCell::new(),
             };
             if is_other_stale && base_lists.len() == junction.bases.len() {

@@ -14,8 +14,8 @@ use crate::types::schema::table_id;
 
 #[derive(Debug)]
 pub(super) struct Witness {
-    /// The side that has the commit, 0 for ours.
-    pub side: usize,
+    /// The side that has the commit, 0 for ours, unless both have.
+    pub side: Option<usize>,
     /// A state without some migrations, and one with them.
     pub states: [Arc<State>; 2],
     pub lists: [List; 2],
@@ -24,13 +24,13 @@ pub(super) struct Witness {
 }
 
 impl Witness {
-    pub fn among(
-        commits: &[(usize, &Link)],
+    pub fn among<'a>(
+        commits: impl Iterator<Item = (Option<usize>, &'a Link)>,
         lineage: &Lineage,
         ancestry: Ancestry,
     ) -> Result<Vec<Self>> {
         let mut found = Vec::new();
-        for &(side, link) in commits {
+        for (side, link) in commits {
             if let [parent] = link.parents[..]
                 && may_change_tables(link, ancestry)?
                 && let (Some(before), Some(after)) =
