@@ -77,6 +77,7 @@ pub enum Command {
     Verify(upkeep::Verify),
     Repair(upkeep::Repair),
     Compact(upkeep::Compact),
+    Upgrade(upkeep::Upgrade),
     Stats(upkeep::Stats),
     #[command(subcommand)]
     Pippin(exchange::Command),

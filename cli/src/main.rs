@@ -63,6 +63,7 @@ fn run(command: Command, session: &Session, out: &mut Output) -> Result<()> {
         Command::Verify(args) => args.run(session, out),
         Command::Repair(args) => args.run(session, out),
         Command::Compact(args) => args.run(session, out),
+        Command::Upgrade(args) => args.run(session, out),
         Command::Stats(args) => args.run(session, out),
         Command::Pippin(command) => command.run(session, out),
         Command::Inspect(args) => args.run(out),

@@ -1,9 +1,9 @@
-//! `pipbag verify`, `repair`, `compact` and `stats`.
+//! `pipbag verify`, `repair`, `compact`, `upgrade` and `stats`.
 
 use std::io::Write;
 
 use anyhow::Result;
-use pipbag_json::upkeep::{self as json, Compacted, Repaired, Verified};
+use pipbag_json::upkeep::{self as json, Compacted, Repaired, Upgraded, Verified};
 
 use crate::failure::Failure;
 use crate::output::{Column, Output, examples, message, progress, text};
@@ -96,6 +96,27 @@ impl Compact {
     }
 }
 
+/// Rewrite the store in the latest format
+///
+/// Every commit keeps its id, and clones of both formats go on syncing. Releases that know only
+/// the older format refuse the store afterwards.
+#[derive(Debug, clap::Args)]
+#[command(after_help = examples(&["pipbag upgrade", "pipbag -s s3://bucket/library upgrade"]))]
+pub struct Upgrade {}
+
+impl Upgrade {
+    pub fn run(self, session: &Session, out: &mut Output) -> Result<()> {
+        let store = session.open_writable()?;
+        let changed = progress::during("Upgrading", || store.upgrade())?;
+        let format = store.format()?;
+        let sentence = match changed {
+            true => format!("Upgraded to format {}", format.version()),
+            false => format!("The store has format {} already", format.version()),
+        };
+        Ok(out.outcome(&Upgraded::new(format, changed), &sentence)?)
+    }
+}
+
 /// Count what the store holds, and list its files
 #[derive(Debug, clap::Args)]
 #[command(after_help = examples(&["pipbag stats", "pipbag --json stats"]))]
@@ -107,7 +128,12 @@ impl Stats {
         let (stats, tables) = (store.stats()?, store.read()?.tables()?);
         let records = tables.iter().map(|table| table.len()).sum::<pipbag::Result<_>>()?;
         if out.is_json() {
-            return Ok(out.json(&json::Stats::new(&stats, tables.len() as u64, records))?);
+            return Ok(out.json(&json::Stats::new(
+                &stats,
+                store.format()?,
+                tables.len() as u64,
+                records,
+            ))?);
         }
         let counts = [
             ("commits", stats.commits),
@@ -116,6 +142,7 @@ impl Stats {
             ("tables", tables.len() as u64),
             ("records", records),
             ("layers", stats.layers),
+            ("format", store.format()?.version().into()),
         ];
         let bytes: u64 = stats.files.iter().map(|(_, len)| len).sum();
         let mut pairs = counts.map(|(name, count)| (name, count.to_string())).to_vec();

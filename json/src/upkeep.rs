@@ -1,6 +1,6 @@
 //! The results of work on a whole store.
 
-use pipbag::{Compaction, Repair, Verification};
+use pipbag::{Compaction, Format, Repair, Verification};
 use serde::Serialize;
 
 use crate::files::File;
@@ -66,6 +66,20 @@ impl From<&Compaction> for Compacted {
     }
 }
 
+/// What an upgrade did.
+#[derive(Debug, Serialize)]
+pub struct Upgraded {
+    format: u16,
+    changed: bool,
+}
+
+impl Upgraded {
+    /// `format` is the one that the store has now.
+    pub fn new(format: Format, changed: bool) -> Self {
+        Self { format: format.version(), changed }
+    }
+}
+
 /// What a store holds.
 #[derive(Debug, Serialize)]
 pub struct Stats<'a> {
@@ -77,11 +91,12 @@ pub struct Stats<'a> {
     layers: u64,
     bytes: u64,
     files: Vec<File<'a>>,
+    format: u16,
 }
 
 impl<'a> Stats<'a> {
     /// `tables` and `records` are those of the current branch.
-    pub fn new(stats: &'a pipbag::Stats, tables: u64, records: u64) -> Self {
+    pub fn new(stats: &'a pipbag::Stats, format: Format, tables: u64, records: u64) -> Self {
         Self {
             commits: stats.commits,
             branches: stats.branches,
@@ -91,6 +106,7 @@ impl<'a> Stats<'a> {
             layers: stats.layers,
             bytes: stats.files.iter().map(|(_, len)| len).sum(),
             files: stats.files.iter().map(|(name, len)| File::new(name, *len)).collect(),
+            format: format.version(),
         }
     }
 }

@@ -76,19 +76,14 @@ impl Pull {
         let store = session.open_at(session.location(), session.options())?;
         let other = open_source(session, &self.other)?;
         let name = session.branch().unwrap_or(store.branch_name());
-        let store = match store.branch(name) {
-            Err(Error::NoSuchBranch { .. }) => {
-                let head = other.branch(name)?.read()?.commit_id();
-                progress::during("Fetching", || store.fetch(&other, head))?;
-                message::note(format!("the branch {name} is new here, and was fetched whole"));
-                store.create_branch_at(name, head)?
-            }
-            branch => branch?,
-        };
-        let pull = || store.pull_with(&other, self.preference.resolver());
+        let is_new = matches!(store.branch(name), Err(Error::NoSuchBranch { .. }));
+        let pull = || store.pull_branch(&other, name, self.preference.resolver());
         let transfer =
             progress::during("Pulling", pull).map_err(|error| conflicts::report(error, out))?;
-        print("Pulled", &transfer, store.branch_name(), out)
+        if is_new {
+            message::note(format!("the branch {name} is new here, and was fetched whole"));
+        }
+        print("Pulled", &transfer, name, out)
     }
 }
 

@@ -24,7 +24,8 @@ const READERS: [&str; 13] = [
 #[test]
 fn only_an_import_or_a_clone_makes_a_store() {
     let shell = Shell::empty();
-    let writers = ["put books {}", "remove books 1", "branch b", "merge b", "compact", "repair"];
+    let writers =
+        ["put books {}", "remove books 1", "branch b", "merge b", "compact", "upgrade", "repair"];
     for line in READERS.iter().chain(&writers).chain(&[
         "pull other",
         "pippin import nowhere",
@@ -143,7 +144,7 @@ fn every_command_has_examples_and_completions() {
     let list = help.split("Commands:\n").nth(1).unwrap().split("\n\n").next().unwrap();
     let names = list.lines().filter_map(|line| line.strip_prefix("  ")?.split(' ').next());
     let names: Vec<_> = names.filter(|name| !["", "help", "graph"].contains(name)).collect();
-    assert_eq!(names.len(), 22);
+    assert_eq!(names.len(), 23);
     for name in names {
         assert_mentions(&shell.ok(&format!("{name} --help")), &["Examples:\n  pipbag "]);
         assert_mentions(&completions, &[&format!("-a \"{name}\"")]);

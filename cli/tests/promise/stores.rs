@@ -71,7 +71,7 @@ pub fn upkeep(run: &mut Recorder) {
     let log = fs::read(run.shell.path("torn/store-ss0-cl0.piplog")).unwrap();
     let title = log.windows(4).rposition(|window| window == b"Dune").unwrap();
     run.shell.write("torn/store-ss0-cl0.piplog", &log[..title]);
-    run.ok(&["verify -s torn", "compact", "stats", "verify"]);
+    run.ok(&["verify -s torn", "compact", "upgrade", "stats", "verify"]);
     let files = fs::read_dir(run.shell.path("pipbag-store")).unwrap();
     for path in files.map(|file| file.unwrap().path()) {
         let mut bytes = fs::read(&path).unwrap();

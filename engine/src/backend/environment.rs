@@ -10,8 +10,13 @@ use std::time::{Duration, Instant, SystemTime};
 
 /// Seconds since the Unix epoch.
 pub(crate) fn unix_time() -> i64 {
+    since_epoch().as_secs() as i64
+}
+
+/// The time since the Unix epoch, as finely as the clock has it.
+pub(crate) fn since_epoch() -> Duration {
     let real = || SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
-    simulated(|world| world.time).unwrap_or_else(real).as_secs() as i64
+    simulated(|world| world.time).unwrap_or_else(real)
 }
 
 /// Bytes that nobody can guess or repeat.
