@@ -44,6 +44,10 @@ struct DeriveManual;
 struct HistoryManual;
 
 #[cfg(doctest)]
+#[doc = include_str!("../../docs/migrations.md")]
+struct MigrationsManual;
+
+#[cfg(doctest)]
 #[doc = include_str!(concat!(env!("OUT_DIR"), "/queries.md"))]
 struct QueriesManual;
 
