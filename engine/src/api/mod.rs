@@ -43,10 +43,12 @@ pub use watch::Watcher;
 use crate::backend::MemoryBackend;
 use crate::history::{Commit, Log, Revision};
 use crate::storage::engine::Engine;
-use crate::storage::error::{Error, Result};
+#[cfg(doc)]
+use crate::storage::error::Error;
+use crate::storage::error::Result;
 use crate::storage::ledger::Ledger;
 use crate::storage::log::{CommitInfo, MAIN};
-use crate::storage::writer::{Retry, Writer};
+use crate::storage::writer::Writer;
 
 /// A handle on one branch of a store. Clones share the store, and may go to other threads.
 ///
@@ -182,21 +184,13 @@ impl Store {
     /// # Errors
     ///
     /// Those of [`write`](Self::write), `work` and [`Transaction::commit`]. To give up with an
-    /// error of another type, use those two calls in place of this one.
+    /// error of another type, use [`try_transact`](Self::try_transact).
     pub fn transact<T>(
         &self,
         message: impl AsRef<str>,
-        mut work: impl FnMut(&mut Transaction) -> Result<T>,
+        work: impl FnMut(&mut Transaction) -> Result<T>,
     ) -> Result<T> {
-        let mut retry = Retry::new(self.engine().context.settings.lock_timeout);
-        loop {
-            let mut transaction = self.write()?;
-            let result = work(&mut transaction)?;
-            match transaction.commit(&message) {
-                Err(Error::Raced) if retry.pause() => {}
-                committed => return committed.map(|_| result),
-            }
-        }
+        self.try_transact(message, work)
     }
 
     /// The commit that a revision names.

@@ -121,7 +121,7 @@ impl<'a> Route<'a> {
     fn run(&mut self, at: usize, step: &Step, row: &Row) -> Result<Row> {
         let conversion = match self.conversions.entry((row.schema().id(), at)) {
             Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(new) => new.insert(Conversion::new(row.schema(), (step.old)()?)?),
+            Entry::Vacant(new) => new.insert(row.conversion_to((step.old)()?)?),
         };
         let mut old = Vec::new();
         conversion.apply(row.stored().1, &mut old)?;
