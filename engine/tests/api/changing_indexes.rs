@@ -1,12 +1,13 @@
 //! Adding an index to a table that has data, and removing one.
 
 use pipbag::query::Column;
-use pipbag::{Error, Store};
+use pipbag::{Error, Format, Store};
 
-use crate::support::{Folder, index_names, keys, memory, put, try_put, versions};
+use crate::support::{Folder, index_names, keys, memory, options, put, try_put, versions};
 
 versions! {
     Bare { #[record(key)] id: u32, name: String }
+    Nameless { #[record(key)] id: u32 }
     Indexed { #[record(key)] id: u32, #[record(index)] name: String }
     Folded { #[record(key)] id: u32, #[record(index(case_insensitive))] name: String }
     Unique { #[record(key)] id: u32, #[record(unique)] name: String }
@@ -121,7 +122,6 @@ fn programs_with_different_indexes_settle_on_all_of_them() {
 
 #[test]
 fn a_unique_rule_holds_for_a_required_field_that_a_newer_program_has_removed() {
-    versions! { Nameless { #[record(key)] id: u32 } }
     let (store, unique) = (memory(), |id, name: &str| [Unique { id, name: name.into() }]);
     put(&store, &unique(1, "a"));
     put(&store, &[Nameless { id: 1 }, Nameless { id: 2 }, Nameless { id: 3 }]);
@@ -148,4 +148,18 @@ fn a_merge_keeps_the_stronger_index_and_one_whose_field_the_other_side_lacks() {
         let duplicate = try_put(&main, &[Noted { id: 3, name: name.into(), note }]);
         assert!(matches!(duplicate, Err(Error::NotUnique { .. })));
     }
+}
+
+#[test]
+fn a_dropped_index_returns_with_its_program_if_the_format_allows() {
+    let (folder, unique) = (Folder::new(), [Unique { id: 1, name: "a".into() }]);
+    let store = options().format(Format::V1).open(folder.path()).unwrap();
+    put(&store, &unique);
+    store.transact("Drop the index", |tx| tx.define::<Bare>()).unwrap();
+    put(&store, &unique);
+    assert_eq!(index_names(&store), ["name"]);
+
+    put(&store, &[Nameless { id: 2 }]);
+    assert!(index_names(&store).is_empty());
+    assert!(matches!(try_put(&store, &unique), Err(Error::NeedsUpgrade { .. })));
 }

@@ -201,3 +201,24 @@ fn a_merge_reads_a_first_name_that_only_the_other_side_has_written() {
     main.merge("other").unwrap();
     assert_eq!(keys(&main.read().unwrap(), Headed::HEADING.range('a'..='c')), [1, 2, 3]);
 }
+
+#[test]
+fn a_field_with_a_reused_name_can_be_renamed_in_turn() {
+    versions! { Nicked { #[record(key)] id: u8, #[bag(alias = "name", default)] nick: char, title: char } }
+    let store = memory();
+    renamed(&store);
+    put(&store, &[reused(2, 'b', 'x')]);
+    put(&store, &[Nicked { id: 3, nick: 'y', title: 'c' }]);
+    let names = current::<Nicked>(&store).into_iter().map(|it| (it.title, it.nick));
+    assert_eq!(Vec::from_iter(names), [('a', '\0'), ('b', 'x'), ('c', 'y')]);
+    assert_eq!(current::<Named>(&store)[2], Named { id: 3, name: 'c' });
+}
+
+#[test]
+fn an_alias_brings_back_a_removed_field() {
+    versions! { Back { #[record(key)] id: u8, note: Option<char>, #[bag(alias = "size", default)] old_size: char } }
+    let store = memory();
+    put(&store, &[Sized { id: 1, size: 'L' }]);
+    put(&store, &[Noted { id: 1, note: None }]);
+    assert_eq!(current::<Back>(&store), [Back { id: 1, note: None, old_size: 'L' }]);
+}

@@ -11,6 +11,8 @@ use parking_lot::Mutex;
 
 use super::Store;
 use crate::history::{self, CommitId};
+#[cfg(doc)]
+use crate::storage::error::Error;
 use crate::storage::error::Result;
 use crate::storage::log::CommitInfo;
 use crate::storage::state::{Action, Edit, Intent, Journal};

@@ -34,7 +34,9 @@ pub(super) fn choose<'a>(program: &Members<'a>, versions: &[Members<'a>]) -> Vec
         }
     }
     let mut entries: Vec<_> = program.entries.iter().enumerate().collect();
-    entries.sort_by_key(|(_, entry)| times_replaced.get(entry.identity.name));
+    entries.sort_by_key(|(_, Entry { identity, .. })| {
+        (times_replaced.get(identity.name), !chooser.labels.contains_key(identity.name))
+    });
     let choices = entries.into_iter().map(|(position, entry)| (position, chooser.choose(entry)));
     choices.collect::<BTreeMap<_, _>>().into_values().collect()
 }
