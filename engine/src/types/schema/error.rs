@@ -105,6 +105,26 @@ pub enum ErrorKind {
          drop those fields for good with `Transaction::migrate`"
     )]
     AmbiguousItems,
+    /// A merge needs records converted, and was not given the migration. The branch is unchanged.
+    #[error(
+        "records on one side have missed the migration {migration:?}; \
+         run it on that side too, or open the store with the program's `Migrations`"
+    )]
+    #[non_exhaustive]
+    MissingMigration {
+        /// The migration's name.
+        migration: String,
+    },
+    /// A program wrote a version of a table that a migration has replaced.
+    #[error(
+        "the migration {migration:?} has replaced this version, and a record written now would \
+         miss it; update the program"
+    )]
+    #[non_exhaustive]
+    Migrated {
+        /// The migration's name.
+        migration: String,
+    },
     /// A value is nested beyond [`MAX_DEPTH`].
     #[error("the value is nested more than {MAX_DEPTH} levels deep")]
     TooDeep,
