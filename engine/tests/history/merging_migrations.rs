@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use pipbag::backend::MemoryBackend;
-use pipbag::{Bag, ConflictKind, Error, Format, Migrations, Record, Result, Store};
+use pipbag::{Bag, Error, Format, Migrations, Record, Resolver, Result, Store};
 
-use crate::support::{assert_fails, assert_sound, clone_of, conflicts, forked, head, put, records};
+use crate::support::{assert_fails, assert_sound, clone_of, forked, head, put, records};
 
 macro_rules! version {
     ($name:ident in $table:literal { $($fields:tt)* }) => {
@@ -185,15 +185,12 @@ fn an_edit_in_the_migrations_own_commit_is_not_taken_for_the_base() {
 }
 
 #[test]
-fn a_base_that_no_commit_shows_converted_needs_the_function_or_a_decision() {
+fn a_base_that_no_commit_shows_converted_needs_the_function() {
     let (main, other) = forked(&[euros(1, "nail", 3)]);
     put(&main, &[euros(1, "screw", 3)]);
     put(&other, &[euros(1, "nail", 4)]);
     [&main, &other].into_iter().for_each(|side| migrate(side, to_cents));
-    assert_eq!(
-        conflicts(main.merge("other"))[0].kind,
-        ConflictKind::Fields(vec!["name".into(), "cents".into()])
-    );
+    assert_missed(main.merge_with("other", Resolver::ours()), "Item");
 
     let main = updated(&main, Migrations::new().then("cents", to_cents));
     main.merge("other").unwrap();

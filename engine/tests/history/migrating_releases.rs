@@ -23,6 +23,7 @@ versions! {
     V5 { #[record(key)] id: u32, label: Option<String> }
     IndexedV1 { #[record(key)] id: u32, #[record(index)] euros: Option<u32>, note: Option<char> }
     WiderV2 { #[record(key)] id: u32, cents: Option<u32>, note: Option<char> }
+    Tripled { #[record(key)] id: u32, euros: Option<u32> }
     Doubled { #[record(key)] id: u32, euros: Option<u32> }
 }
 
@@ -157,6 +158,18 @@ fn one_that_changes_only_values_runs_once_or_asks_for_the_upgrade() {
     store.upgrade().unwrap();
     (0..2).for_each(|_| drop(open(&backend, Format::V2, double()).unwrap()));
     assert_eq!(records::<V1>(&store), [V1 { id: 1, euros: Some(6) }]);
+}
+
+#[test]
+fn two_without_names_that_change_only_values_each_run_once() {
+    let store = Store::memory().unwrap();
+    write_first_record(&store, 1);
+    for _start in 0..2 {
+        let double = |V1 { id, euros }| Doubled { id, euros: euros.map(|it| it * 2) };
+        let triple = |Doubled { id, euros }| Tripled { id, euros: euros.map(|it| it * 3) };
+        store.transact("Start", |tx| tx.migrate(double).and_then(|_| tx.migrate(triple))).unwrap();
+        assert_eq!(records::<V1>(&store), [V1 { id: 1, euros: Some(18) }]);
+    }
 }
 
 #[test]

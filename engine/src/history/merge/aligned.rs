@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::combine::Version;
+use super::combine::{Lack, Version};
 use crate::history::touched::Place;
 use crate::storage::error::Result;
 use crate::storage::state::State;
@@ -26,6 +26,8 @@ pub(super) struct Converted {
     pub unknown: BTreeSet<Place>,
     /// Whether one of those may have moved to any key that `rows` lacks.
     pub has_lost_keys: bool,
+    /// Why they could not be converted.
+    pub lack: Option<Lack>,
     /// The states just after each side ran the migrations, if both did. They bound an unknown record.
     pub bounds: Vec<Arc<State>>,
 }
@@ -75,12 +77,12 @@ impl Aligned {
             row.is_none()
                 && (converted.has_lost_keys || converted.unknown.contains(&(table, key.to_vec())))
         };
-        let Some(Converted { bounds, .. }) = self.converted(table).filter(is_unknown) else {
+        let Some(Converted { bounds, lack, .. }) = self.converted(table).filter(is_unknown) else {
             return Ok(Version::one_of(vec![row]));
         };
         let mut forms =
             bounds.iter().map(|state| state.row(table, key)).collect::<Result<Vec<_>>>()?;
         forms.dedup();
-        Ok(Version::one_of(forms))
+        Ok(Version { lack: lack.clone().filter(|_| forms.len() != 1), forms })
     }
 }

@@ -179,7 +179,7 @@ impl<'a> Base<'a> {
         }
         let version = work_out()?;
         self.merged.borrow_mut().insert(key.0.clone(), version.clone());
-        if let Some(memo) = memo.filter(|_| !version.lacks_history && !version.forms.is_empty()) {
+        if let Some(memo) = memo.filter(|_| version.lack.is_none() && !version.forms.is_empty()) {
             memo.insert(key, version.forms.clone());
         }
         Ok(version)

@@ -1,7 +1,11 @@
 //! Merges two versions of one record, given their base.
 
+use std::rc::Rc;
+
 use crate::history::change::is_same;
-use crate::storage::error::Result;
+use crate::history::fork::base_is_pruned;
+use crate::storage::error::{Error, Result};
+use crate::storage::state::Applied;
 use crate::types::conflict::ConflictKind;
 use crate::types::row::Row;
 use crate::types::value::{self, Merged, Side};
@@ -15,17 +19,41 @@ pub(super) struct Version {
     /// Usually one. Where there are more, each field has the value that it has in one of them, and
     /// nothing tells which. Where there are none, nothing is known.
     pub forms: Vec<Option<Row>>,
-    /// Whether commits that were pruned might have told.
-    pub lacks_history: bool,
+    /// What might have told. A conflict may then be none, so it is not for a resolver to decide.
+    pub lack: Option<Lack>,
+}
+
+/// What keeps a base from being known.
+#[derive(Clone, Debug)]
+pub(super) enum Lack {
+    /// Commits that were pruned.
+    History,
+    /// The function of a migration.
+    Function(Rc<Applied>),
+    /// The way back through a migration.
+    Inverse(Rc<Applied>),
+}
+
+impl Lack {
+    pub fn error(&self) -> Error {
+        match self {
+            Self::History => base_is_pruned(),
+            Self::Function(migration) => migration.missed(),
+            Self::Inverse(migration) => migration.error(
+                "cannot be undone for the records that both sides started from; \
+                 run it again, and then merge",
+            ),
+        }
+    }
 }
 
 impl Version {
     pub fn one_of(forms: Vec<Option<Row>>) -> Self {
-        Self { forms, lacks_history: false }
+        Self { forms, lack: None }
     }
 
     pub fn pruned() -> Self {
-        Self { forms: Vec::new(), lacks_history: true }
+        Self { forms: Vec::new(), lack: Some(Lack::History) }
     }
 
     pub fn settled(&self) -> Option<Option<&Row>> {
@@ -51,8 +79,8 @@ impl Version {
                 break;
             }
         }
-        let is_in_doubt = [self, first, second].iter().any(|version| version.lacks_history);
-        Ok(Self { lacks_history: is_in_doubt && forms.len() != 1, forms })
+        let lack = [self, first, second].iter().find_map(|version| version.lack.clone());
+        Ok(Self { lack: lack.filter(|_| forms.len() != 1), forms })
     }
 }
 
@@ -73,10 +101,9 @@ pub(super) fn combine(
     let Some((one, other)) = one.zip(other) else {
         return Ok(Err(ConflictKind::ChangedAndRemoved));
     };
-    let paths = match value::diff(one.stored(), other.stored()) {
-        Ok(fields) => fields.into_iter().map(|field| field.path).collect(),
-        Err(_) => vec![String::new()],
-    };
+    let mut paths =
+        value::differing_paths(one.stored(), other.stored()).unwrap_or(vec![String::new()]);
+    paths.sort();
     Ok(Err(ConflictKind::Fields(paths)))
 }
 

@@ -4,7 +4,6 @@ use super::aligned::Aligned;
 use super::base::Base;
 use super::combine::{Version, combine, decide};
 use super::resolver::{Resolution, Resolver};
-use crate::history::fork::base_is_pruned;
 use crate::storage::error::Result;
 use crate::storage::state::Edit;
 use crate::types::conflict::{Conflict, ConflictKind};
@@ -38,7 +37,7 @@ impl Sides<'_> {
         let base = self.base.row((table, key), [ours.as_ref(), theirs.as_ref()])?;
         let merged = match combine(&base, ours.as_ref(), theirs.as_ref())? {
             Ok(merged) => merged,
-            Err(_) if base.lacks_history => return Err(base_is_pruned()),
+            Err(_) if let Some(lack) = &base.lack => return Err(lack.error()),
             Err(kind) => {
                 let conflict = conflict(kind, &base, ours.clone(), theirs.clone())?;
                 match resolver.resolve(&conflict)? {

@@ -27,6 +27,15 @@ pub struct FieldChange {
 /// length did. Other values change as a whole. A field that was renamed, widened or added with its
 /// default has not changed.
 pub fn diff(old: Stored<'_>, new: Stored<'_>) -> Result<Vec<FieldChange>> {
+    changes(old, new, true)
+}
+
+/// The paths at which two records differ, where a list counts as one field, as it does in a merge.
+pub(crate) fn differing_paths(one: Stored<'_>, other: Stored<'_>) -> Result<Vec<String>> {
+    Ok(changes(one, other, false)?.into_iter().map(|field| field.path).collect())
+}
+
+fn changes(old: Stored<'_>, new: Stored<'_>, enters_lists: bool) -> Result<Vec<FieldChange>> {
     if old.0.table_id() == new.0.table_id() && old.0.table() != new.0.table() {
         return Err(Error::invalid("the records belong to different tables"));
     }
@@ -34,13 +43,13 @@ pub fn diff(old: Stored<'_>, new: Stored<'_>) -> Result<Vec<FieldChange>> {
         Some(values) => values,
         None => (decode(old.0, old.1)?, decode(new.0, new.1)?),
     };
-    let mut changes = Changes(Vec::new());
+    let mut changes = Changes { found: Vec::new(), enters_lists };
     let ((old, old_objects), (new, new_objects)) = (split(&old), split(&new));
     changes.compare("", Some(old), Some(new));
     for at in 0..old_objects.len().max(new_objects.len()) {
         changes.compare(&format!("$objects[{at}]"), old_objects.get(at), new_objects.get(at));
     }
-    Ok(changes.0)
+    Ok(changes.found)
 }
 
 /// Reads both records under one schema, if they need that and no migration lies between them.
@@ -59,7 +68,10 @@ fn split(record: &Value) -> (&Value, &[Value]) {
     if let Value::Graph(root, objects) = record { (root, objects) } else { (record, &[]) }
 }
 
-struct Changes(Vec<FieldChange>);
+struct Changes {
+    found: Vec<FieldChange>,
+    enters_lists: bool,
+}
 
 impl Changes {
     fn compare(&mut self, path: &str, old: Option<&Value>, new: Option<&Value>) {
@@ -75,15 +87,19 @@ impl Changes {
                 self.compare(&join(path, name), a.as_deref(), b.as_deref());
             }
             Some((Value::List(a), Value::List(b)))
-                if a.len() == b.len() && a.iter().any(|item| item.fields().is_some()) =>
+                if self.enters_lists
+                    && a.len() == b.len()
+                    && a.iter().any(|item| item.fields().is_some()) =>
             {
                 for (position, (a, b)) in zip(a, b).enumerate() {
                     self.compare(&format!("{path}[{position}]"), Some(a), Some(b));
                 }
             }
-            _ => {
-                self.0.push(FieldChange { path: path.into(), old: old.cloned(), new: new.cloned() })
-            }
+            _ => self.found.push(FieldChange {
+                path: path.into(),
+                old: old.cloned(),
+                new: new.cloned(),
+            }),
         }
     }
 

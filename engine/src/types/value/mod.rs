@@ -45,6 +45,7 @@ mod worklist;
 pub(crate) use combine::{Carry, Indexes};
 pub(crate) use convert::check_same_key;
 pub use diff::FieldChange;
+pub(crate) use diff::differing_paths;
 pub use key::{decode_key, encode_key, key_of};
 pub(crate) use key::{encode_key_prefix, encode_term_prefix, fold_case, fold_term, term_has_none};
 pub(crate) use layout::skip_value as skip;

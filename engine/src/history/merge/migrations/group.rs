@@ -2,6 +2,7 @@
 
 use std::cell::OnceCell;
 use std::collections::BTreeSet;
+use std::rc::Rc;
 use std::sync::Arc;
 
 use super::lineage::{self, Lineage, List};
@@ -10,6 +11,7 @@ use super::witness::{Witness, table_after};
 use crate::format::pippin::Sum;
 use crate::history::ancestry::{Ancestry, reachable};
 use crate::history::merge::aligned::Converted;
+use crate::history::merge::combine::Lack;
 use crate::history::touched::Place;
 use crate::storage::error::Result;
 use crate::storage::log::Link;
@@ -79,6 +81,17 @@ impl Group<'_> {
         differing.all(keeps_place).then(|| (table, row.key_bytes().to_vec()))
     }
 
+    /// What it would take to convert any record that has had `from`.
+    fn lack(&self, from: &[Applied]) -> Option<Lack> {
+        let common =
+            (0..=from.len()).rfind(|&len| lineage::starts_with(&self.target, &from[..len]))?;
+        let next = |list: &[Applied]| list.get(common).cloned().map(Rc::new);
+        next(from).map(Lack::Inverse).or_else(|| {
+            let missing = self.route(from).ok()?.first_without_function(common);
+            missing.cloned().map(Rc::new).or_else(|| next(&self.target)).map(Lack::Function)
+        })
+    }
+
     /// Notes that only these places of these states, which have had `list`, differ among them.
     pub fn limit_to(
         &mut self,
@@ -109,7 +122,14 @@ impl Group<'_> {
         }
         let (unknown, bounds) = (BTreeSet::new(), Vec::new());
         let rows = Arc::clone(&self.leader);
-        let mut converted = Converted { tables, rows, unknown, has_lost_keys: false, bounds };
+        let mut converted = Converted {
+            tables,
+            rows,
+            unknown,
+            has_lost_keys: false,
+            lack: self.lack(&list),
+            bounds,
+        };
         let spill = &self.ancestry.local.context().spill;
         if let Some(changes) = self.changes.as_ref().filter(|it| lineage::is_same(&it.list, &list))
         {

@@ -1,7 +1,7 @@
 //! Brings the base and both sides of a merge to the same migrations, before fields are compared.
 //!
 //! A record is converted as a commit shows it to have been, or else by the program's function. A
-//! side's record that neither covers stops the merge. For a base's it leaves the fields in dispute.
+//! side's record that neither covers stops the merge. A base's does if the sides need it.
 
 mod group;
 mod lineage;

@@ -77,6 +77,12 @@ impl<'a> Route<'a> {
         Ok(Ok(row))
     }
 
+    /// The first of the target's migrations, from `start` on, that the program has not given.
+    pub fn first_without_function(&self, start: usize) -> Option<&'a Applied> {
+        let mut rest = self.target.iter().zip(&self.functions).skip(start);
+        rest.find_map(|(applied, function)| function.is_none().then_some(applied))
+    }
+
     fn outline(&mut self, row: &Row) -> &Outline {
         self.outlines.entry(row.schema().id()).or_insert_with(|| Outline::of(row.schema()))
     }

@@ -1,6 +1,7 @@
 //! Runs a migration once, and keeps the versions that it has replaced from coming back.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use super::Edit;
 use crate::storage::error::{Error, Result};
@@ -44,10 +45,12 @@ impl Edit {
         let transition = Transition::between(migration.old, migration.new);
         let mut applied = Applied::new(migration.name, transition, &earlier);
         let Transition { from, old, .. } = &applied.transition;
-        if earlier.iter().any(|other| other.is_same_as(&applied))
-            || (applied.is_unnamed && Applied::that_replaced(&earlier, from, old).is_some())
-        {
+        let has_run = earlier.iter().any(|other| other.is_same_as(&applied))
+            || (applied.is_unnamed && Applied::that_replaced(&earlier, from, old).is_some());
+        if has_run && !self.follows_its_like(&migration, &applied) {
             return Ok(0);
+        } else if has_run {
+            applied.name += &format!(" at {}", applied.depth);
         }
         let mut next = self.clone();
         let count = next.convert_table(&mut migration, &mut applied)?;
@@ -56,6 +59,17 @@ impl Edit {
         }
         *self = next;
         Ok(count)
+    }
+
+    /// Migrations without names that change only values all look alike. One that starts from the
+    /// very struct which the last one led to is another.
+    fn follows_its_like(&self, migration: &Migration, applied: &Applied) -> bool {
+        let is_all_old =
+            |table: &Arc<Versions>| table.all.values().all(|it| it.same_shape(migration.old));
+        applied.is_unnamed
+            && applied.transition.is_invisible()
+            && !migration.old.same_shape(migration.new)
+            && tables::find(&self.tables, migration.old).is_some_and(is_all_old)
     }
 
     /// Passes a table through a function to its own type. That is an edit like any other, and so
