@@ -8,7 +8,7 @@ use crate::format::pippin::Sum;
 use crate::storage::error::Result;
 use crate::storage::ledger::Ledger;
 use crate::storage::log::RefKind;
-use crate::storage::segment::{self, Output, Stack};
+use crate::storage::segment::{self, Effort, Output, Stack};
 use crate::storage::snapshot::{CatalogEdit, Checkpoint, Manifest, SegmentRef, Snapshot};
 use crate::storage::tables::Tables;
 use crate::storage::writer::Writer;
@@ -21,11 +21,15 @@ pub(crate) fn compact_if_due(writer: &mut Writer) -> Result<()> {
     let epoch = &writer.ledger.epoch;
     let size = epoch.snapshot.as_ref().map_or(0, Snapshot::len);
     let is_due = writer.has_checkpointed && epoch.manifest.garbage > MIN_GARBAGE.max(size / 2);
-    if is_due { writer.after_commit(compact) } else { Ok(()) }
+    if is_due { writer.after_commit(|writer| compact_with(writer, Effort::Quick)) } else { Ok(()) }
 }
 
 /// Keeps every checkpoint, so old states stay quick to reach, though through more layers.
 pub(crate) fn compact(writer: &mut Writer) -> Result<()> {
+    compact_with(writer, Effort::Thorough)
+}
+
+fn compact_with(writer: &mut Writer, effort: Effort) -> Result<()> {
     let heads = |ledger: &Ledger| ledger.tip.refs.of(RefKind::Branch).values().copied().collect();
     writer.checkpoint(&Vec::from_iter::<BTreeSet<Sum>>(heads(&writer.ledger)))?;
     if writer.ledger.epoch.snapshot.is_none() {
@@ -33,6 +37,7 @@ pub(crate) fn compact(writer: &mut Writer) -> Result<()> {
     }
     let (ledger, listing) = (&writer.ledger, writer.context().list()?);
     let snapshot = ledger.create_snapshot(&listing, |output| {
+        output.effort = effort;
         Compactor { ledger, output, copies: HashMap::default() }.run(&heads(ledger))
     })?;
     writer.switch_to(snapshot);
@@ -79,7 +84,7 @@ impl Compactor<'_, '_> {
         if let Some(copy) = self.copy_of(segment) {
             return Ok(copy);
         }
-        let extent = segment::copy(self.output, &self.ledger.epoch.segment(segment)?, None)?;
+        let extent = segment::copy(self.output, &*self.ledger.epoch.segment(segment)?)?;
         Ok(*self.copies.entry(*segment).or_insert(SegmentRef { in_base: false, extent }))
     }
 

@@ -7,20 +7,22 @@ use std::sync::atomic::Ordering::SeqCst;
 
 use fastrand::Rng;
 use pipbag::backend::{Append, Backend, File, MemoryBackend};
-use pipbag::{Bag, Error, Record, Store, View};
+use pipbag::{Bag, Error, Format, Record, Store, View};
 
-/// Four fit in a block.
+/// Four fit in a block, and they cannot be compressed.
 #[derive(Bag, Record, Debug, PartialEq)]
 struct Sheet {
     #[record(key)]
     number: u32,
-    text: String,
+    pixels: Vec<u8>,
 }
 
 const SHEETS: u32 = 2400;
 
 fn sheet(number: u32) -> Sheet {
-    Sheet { number, text: format!("{number:010}").repeat(100) }
+    let mut pixels = vec![0; 1000];
+    Rng::with_seed(Rng::with_seed(number.into()).u64(..)).fill(&mut pixels);
+    Sheet { number, pixels }
 }
 
 #[derive(Debug, Default)]
@@ -90,10 +92,15 @@ impl File for Metered<Arc<dyn File>> {
     }
 }
 
-fn newly_opened(cache_size: u64) -> (View, Arc<Meter>) {
+/// A store of each format.
+fn newly_opened(cache_size: u64) -> [(View, Arc<Meter>); 2] {
+    [Format::V1, Format::V2].map(|format| filled(format, cache_size, sheet))
+}
+
+fn filled(format: Format, cache_size: u64, sheet: fn(u32) -> Sheet) -> (View, Arc<Meter>) {
     let meter = Arc::<Meter>::default();
     let backend = Arc::new(Metered(MemoryBackend::new(), Arc::clone(&meter)));
-    let options = Store::options().checkpoint_after(1 << 20).cache_size(cache_size);
+    let options = Store::options().format(format).checkpoint_after(1 << 20).cache_size(cache_size);
     let store = options.open_backend(backend.clone()).unwrap();
     store.transact("Fill", |tx| (0..SHEETS).try_for_each(|n| tx.put(&sheet(n)))).unwrap();
     (options.open_backend(backend).unwrap().read().unwrap(), meter)
@@ -113,38 +120,54 @@ fn get(view: &View, numbers: &[u32]) {
 
 #[test]
 fn a_few_gets_read_their_own_blocks_and_many_gets_read_whole_groups() {
-    let ((view, meter), numbers) = (newly_opened(16 << 20), shuffled());
-    let (_, bytes) = meter.cost(|| get(&view, &numbers[..10]));
-    assert!(bytes < 80_000, "{bytes}");
-    let (reads, _) = meter.cost(|| get(&view, &numbers));
-    assert!(reads < 60, "{reads} reads for 600 blocks");
-    assert_eq!(meter.cost(|| get(&view, &numbers)), (0, 0));
+    let numbers = shuffled();
+    for (view, meter) in newly_opened(16 << 20) {
+        let (_, bytes) = meter.cost(|| get(&view, &numbers[..10]));
+        assert!(bytes < 80_000, "{bytes}");
+        let (reads, _) = meter.cost(|| get(&view, &numbers));
+        assert!(reads < 60, "{reads} reads for 600 blocks");
+        assert_eq!(meter.cost(|| get(&view, &numbers)), (0, 0));
+    }
 }
 
 #[test]
 fn a_damaged_block_fails_only_its_own_records() {
-    let (view, meter) = newly_opened(16 << 20);
-    meter.flipped.store(500_000, SeqCst);
-    let mut failed = 0;
-    for number in shuffled() {
-        match view.get::<Sheet>(number) {
-            Err(Error::Damaged { .. }) => failed += 1,
-            found => assert_eq!(found.unwrap(), Some(sheet(number))),
+    for (view, meter) in newly_opened(16 << 20) {
+        meter.flipped.store(500_000, SeqCst);
+        let mut failed = 0;
+        for number in shuffled() {
+            match view.get::<Sheet>(number) {
+                Err(Error::Damaged { .. }) => failed += 1,
+                found => assert_eq!(found.unwrap(), Some(sheet(number))),
+            }
         }
+        assert_eq!(failed, 4);
     }
-    assert_eq!(failed, 4);
 }
 
 #[test]
 fn a_full_cache_keeps_out_a_scan_but_takes_what_is_read_again() {
-    let (view, meter) = newly_opened(256 << 10);
-    let (early, late) = ([0, 100, 200], [1000, 1500, 2000]);
-    (0..2).for_each(|_| get(&view, &early));
-    assert_eq!(view.iter::<Sheet>().unwrap().map(Result::unwrap).count(), SHEETS as usize);
-    let (_, bytes) = meter.cost(|| get(&view, &early));
-    assert!(bytes < 8000, "{bytes} bytes are more than three pages of ids");
+    for (view, meter) in newly_opened(256 << 10) {
+        let (early, late) = ([0, 100, 200], [1000, 1500, 2000]);
+        (0..2).for_each(|_| get(&view, &early));
+        assert_eq!(view.iter::<Sheet>().unwrap().map(Result::unwrap).count(), SHEETS as usize);
+        let (_, bytes) = meter.cost(|| get(&view, &early));
+        assert!(bytes < 8000, "{bytes} bytes are more than three pages of ids");
 
-    assert!(meter.cost(|| get(&view, &late)).1 > 3 * 4000);
-    (0..3).for_each(|_| get(&view, &late));
-    assert_eq!(meter.cost(|| get(&view, &late)), (0, 0));
+        assert!(meter.cost(|| get(&view, &late)).1 > 3 * 4000);
+        (0..3).for_each(|_| get(&view, &late));
+        assert_eq!(meter.cost(|| get(&view, &late)), (0, 0));
+    }
+}
+
+#[test]
+fn the_cache_counts_pages_at_their_unpacked_size() {
+    let blank = |number| Sheet { number, pixels: vec![0; 1000] };
+    let (view, meter) = filled(Format::V2, 256 << 10, blank);
+    let scan =
+        || assert!(view.iter::<Sheet>().unwrap().map(Result::unwrap).eq((0..SHEETS).map(blank)));
+    let (_, first) = meter.cost(scan);
+    assert!(first < 64 << 10, "{first} bytes would not fit the cache even as they are stored");
+    (0..3).for_each(|_| scan());
+    assert!(meter.cost(scan).1 > first / 2);
 }

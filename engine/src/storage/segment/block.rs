@@ -1,20 +1,12 @@
 //! A page of rows.
-//!
-//! ```text
-//! count - 1:u8  (count - 1) x end of row:u16  rows
-//! ```
-//!
-//! Ends count from the first row, and the last row ends with the page.
 
 use std::ops::Range;
 
+pub(super) use super::layout::row_count;
+use super::layout::{BLOCK_SIZE, SLOT_BITS, row_span};
 use super::pages::PageRef;
 use super::row::{RawRow, RowRef, table_and_head};
 use crate::storage::segment::prefetch;
-
-/// A block closes before it would pass this size, unless it has only one row.
-const BLOCK_SIZE: usize = 4096;
-const SLOT_BITS: u32 = 8;
 
 /// Where a row is in its segment. Addresses ascend with the rows, and have gaps.
 pub(crate) type Address = u64;
@@ -30,21 +22,6 @@ pub(super) fn block_and_slot(address: Address) -> (u64, usize) {
 }
 
 #[inline]
-pub(super) fn row_count(block: &[u8]) -> usize {
-    block.first().map_or(0, |&last| usize::from(last) + 1)
-}
-
-#[inline]
-fn row_span(block: &[u8], slot: usize) -> Option<Range<usize>> {
-    let last = usize::from(*block.first()?);
-    let rows_start = 1 + 2 * last;
-    let (ends, _) = block.get(1..rows_start)?.as_chunks();
-    let end_of = |slot: usize| Some(rows_start + usize::from(u16::from_le_bytes(*ends.get(slot)?)));
-    let start = if slot == 0 { rows_start } else { end_of(slot - 1)? };
-    Some(start..if slot == last { block.len() } else { end_of(slot)? })
-}
-
-#[inline]
 pub(super) fn row(block: PageRef, slot: usize) -> Option<RawRow> {
     let Range { start, end } = row_span(&block, slot).filter(|span| span.end <= block.len())?;
     RawRow::parse(block.buffer, block.span.start + start..block.span.start + end)
@@ -53,6 +30,16 @@ pub(super) fn row(block: PageRef, slot: usize) -> Option<RawRow> {
 /// The rows of a block that is known to be well formed.
 pub(super) fn rows(block: &[u8]) -> impl Iterator<Item = RowRef<'_>> {
     (0..row_count(block)).map_while(|slot| row_ref(block, slot))
+}
+
+/// The row of a block that has only one.
+pub(super) fn only_row(block: &[u8]) -> Option<RowRef<'_>> {
+    row_ref(block, 0).filter(|_| row_count(block) == 1)
+}
+
+/// The block that holds only this row.
+pub(super) fn around(row: &[u8]) -> Vec<u8> {
+    [&[0], row].concat()
 }
 
 #[inline]

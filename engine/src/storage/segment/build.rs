@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 
-use super::cursor::Rows;
 use super::cut::{NewRow, cut, cut_and_index};
 use super::filter::Filter;
 use super::ids::IdHasher;
+use super::large::stub_for;
+use super::packing::{LargeValues, Shape};
 use super::pages::{Directory, Extent, MemoryPages, Output, Pages, SegmentOutput};
 use super::read::{Segment, StoredIndex};
 use super::summary::{self, TableSummary};
@@ -27,7 +28,7 @@ pub(crate) fn build(
     })?;
     Ok(Arc::new(Segment {
         source: None,
-        size: blocks.bytes() + 8 * parts.tables.iter().map(|table| table.rows).sum::<u64>(),
+        size: size_in_memory(blocks.bytes(), &parts.tables),
         rows_per_block: summary::rows_per_block(&parts.tables, blocks.len()),
         tables: parts.tables,
         rows: Pages::Memory(blocks),
@@ -45,23 +46,48 @@ pub(crate) fn write(
     hasher: IdHasher,
     tables: &Tables,
 ) -> Result<Extent> {
-    let (mut output, mut blocks) = (SegmentOutput::new(output), Directory::default());
-    let parts =
-        cut_and_index(rows, hasher, tables, |fence, block| output.page(&mut blocks, fence, block))?;
-    finish(output, &parts.tables, &blocks, &parts.ids, &parts.indexes)
+    let (large, mut output) = (large_values(output), SegmentOutput::new(output));
+    let mut bytes = 0;
+    let (blocks, parts) = output.run(Shape::Rows, |emit| {
+        cut_and_index(rows, hasher, tables, |fence, block| {
+            bytes += block.len() as u64;
+            emit(fence, stub_for(block, large.as_deref())?.as_deref().unwrap_or(block))
+        })
+    })?;
+    let size = size_in_memory(bytes, &parts.tables);
+    finish(output, (size, &parts.tables), &blocks, &parts.ids, &parts.indexes)
 }
 
-/// Copies a segment to a file, with the current indexes of `tables`, or else with those it has.
-pub(crate) fn copy(
+/// Copies a segment to a file, with the current indexes of `tables`.
+pub(super) fn copy_indexed(
     output: &mut Output,
     segment: &Arc<Segment>,
-    tables: Option<&Tables>,
+    tables: &Tables,
 ) -> Result<Extent> {
-    let indexes =
-        tables.map_or(Ok(segment.indexes.clone()), |tables| segment.indexes_of(tables))?;
+    let indexes = segment.indexes_of(tables)?;
+    let (large, mut output) = (large_values(output), SegmentOutput::new(output));
+    let (blocks, ()) = output.run(Shape::Rows, |emit| {
+        segment.for_each_block(|fence, block| {
+            emit(fence, stub_for(block, large.as_deref())?.as_deref().unwrap_or(block))
+        })
+    })?;
+    finish(output, (segment.size, &segment.tables), &blocks, &segment.ids, &indexes)
+}
+
+/// Copies a segment to another file of its generation, where its stubs mean the same.
+pub(crate) fn copy(output: &mut Output, segment: &Segment) -> Result<Extent> {
     let mut output = SegmentOutput::new(output);
-    let blocks = copy_pages(&mut output, &segment.rows)?;
-    finish(output, &segment.tables, &blocks, &segment.ids, &indexes)
+    let blocks = copy_pages(&mut output, Shape::Rows, &segment.rows)?;
+    finish(output, (segment.size, &segment.tables), &blocks, &segment.ids, &segment.indexes)
+}
+
+fn large_values(output: &Output) -> Option<Arc<dyn LargeValues>> {
+    output.packing.large_values.clone().filter(|_| output.packing.is_packed)
+}
+
+/// Each row also has a word in the id table.
+fn size_in_memory(block_bytes: u64, tables: &[TableSummary]) -> u64 {
+    block_bytes + 8 * tables.iter().map(|table| table.rows).sum::<u64>()
 }
 
 impl Segment {
@@ -80,59 +106,27 @@ impl Segment {
     pub fn prepare_indexes(self: &Arc<Self>, tables: &Tables) -> Result<()> {
         self.indexes_of(tables).map(drop)
     }
-
-    /// Builds everything again from the rows, and fails if the segment says otherwise.
-    pub fn verify(self: &Arc<Self>, hasher: IdHasher, tables: &Tables) -> Result<()> {
-        let mut crc = crc32fast::Hasher::new();
-        let parts = cut_and_index(Rows::all(self), hasher, tables, |fence, block| {
-            crc.update(fence);
-            crc.update(block);
-            Ok(())
-        })?;
-        if crc.finalize() != self.rows.fingerprint()? || parts.tables != self.tables {
-            return Err(self.damaged("a segment's directory does not match its rows"));
-        }
-        if parts.ids.fingerprint()? != self.ids.fingerprint()? {
-            return Err(self.damaged("a segment's id table does not match its rows"));
-        }
-        // Rows that a migration has since replaced cannot be indexed again.
-        let is_complete = |table| {
-            let summary = self.tables.iter().filter(|summary| summary.table == table);
-            let is_known = |schema| tables.get(&table).is_some_and(|v| v.all.contains_key(schema));
-            summary.flat_map(|summary| &summary.schemas).all(is_known)
-        };
-        for rebuilt in parts.indexes.iter().filter(|rebuilt| is_complete(rebuilt.table)) {
-            if let Some(stored) = self.stored_index(rebuilt.table, rebuilt.id)
-                && stored.index.fingerprint()? != rebuilt.index.fingerprint()?
-            {
-                return Err(self.damaged("an index does not match its rows"));
-            }
-        }
-        Ok(())
-    }
 }
 
-fn copy_pages(output: &mut SegmentOutput, pages: &Pages) -> Result<Directory> {
-    let mut directory = Directory::default();
-    pages.for_each(|fence, page| output.page(&mut directory, fence, page))?;
-    Ok(directory)
+fn copy_pages(output: &mut SegmentOutput, shape: Shape, pages: &Pages) -> Result<Directory> {
+    output.run(shape, |emit| pages.for_each(emit)).map(|(directory, ())| directory)
 }
 
 /// Writes what follows the blocks. The directories come last, so one read can fetch them all.
 fn finish(
     mut output: SegmentOutput,
-    tables: &[TableSummary],
+    (size, tables): (u64, &[TableSummary]),
     blocks: &Directory,
     ids: &Pages,
     indexes: &[StoredIndex],
 ) -> Result<Extent> {
-    let ids = copy_pages(&mut output, ids)?;
+    let ids = copy_pages(&mut output, Shape::Ids, ids)?;
     let mut directories = Vec::new();
     for StoredIndex { index, .. } in indexes {
-        let terms = copy_pages(&mut output, &index.terms)?;
-        directories.push([terms, copy_pages(&mut output, &index.lists)?]);
+        let terms = copy_pages(&mut output, Shape::Bytes, &index.terms)?;
+        directories.push([terms, copy_pages(&mut output, Shape::Bytes, &index.lists)?]);
     }
-    let mut summary = Vec::new();
+    let mut summary = output.start_summary(size);
     summary::put(tables, &mut summary);
     output.directory(blocks, &mut summary)?;
     output.directory(&ids, &mut summary)?;

@@ -48,19 +48,39 @@ pub(crate) struct Blocks {
     /// The number of the first block of the last read, and its blocks.
     run: (u64, Vec<Page>),
     read_ahead: u64,
+    gives_stubs: bool,
 }
 
 impl Blocks {
     pub fn new(segment: &Arc<Segment>, direction: Direction, reuse: Reuse) -> Self {
         let segment = Arc::clone(segment);
-        Self { segment, direction, reuse, current: None, run: (0, Vec::new()), read_ahead: 0 }
+        let run = (0, Vec::new());
+        Self { segment, direction, reuse, current: None, run, read_ahead: 0, gives_stubs: false }
+    }
+
+    /// Gives only the table and key of a large record, until [`whole`](Self::whole) is asked.
+    pub fn with_stubs(self) -> Self {
+        Self { gives_stubs: true, ..self }
+    }
+
+    /// The row that was given last, with its record.
+    #[inline]
+    pub fn whole(&self, row: RawRow) -> Result<RawRow> {
+        let number = self.current.as_ref().map_or(0, |(number, _)| *number);
+        self.segment.whole(number, row, self.reuse == Reuse::Likely)
+    }
+
+    #[inline]
+    fn give(&self, row: Option<RawRow>) -> Result<RawRow> {
+        let row = self.segment.expect_row(row)?;
+        if row.is_stub() && !self.gives_stubs { self.whole(row) } else { Ok(row) }
     }
 
     #[inline]
     pub fn row(&mut self, address: Address) -> Result<RawRow> {
         let (number, slot) = block::block_and_slot(address);
         let row = self.block(number)?.and_then(|block| block::row(block.borrowed(), slot));
-        self.segment.expect_row(row)
+        self.give(row)
     }
 
     #[inline]
@@ -116,6 +136,17 @@ impl Rows {
         Self::new(segment, segment.all_addresses(), Direction::Forward, Reuse::Unlikely)
     }
 
+    /// See [`Blocks::with_stubs`].
+    pub fn with_stubs(self) -> Self {
+        Self { blocks: self.blocks.with_stubs(), ..self }
+    }
+
+    /// The row that was given last, with its record.
+    #[inline]
+    pub fn whole(&self, row: RawRow) -> Result<RawRow> {
+        self.blocks.whole(row)
+    }
+
     /// After an error it goes on with the next block, which lets a repair save the rest.
     #[inline]
     pub fn next_with_address(&mut self) -> Result<Option<(Address, RawRow)>> {
@@ -132,7 +163,7 @@ impl Rows {
             if let Some(block) = block?.filter(|_| slot < count) {
                 let row = block::row(block.borrowed(), slot);
                 row.iter().for_each(RawRow::prefetch_onwards);
-                return Ok(Some((address, self.blocks.segment.expect_row(row)?)));
+                return Ok(Some((address, self.blocks.give(row)?)));
             }
         }
         Ok(None)

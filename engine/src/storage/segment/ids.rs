@@ -6,11 +6,10 @@
 use sha2::{Digest, Sha256};
 
 use super::block::Address;
+use super::layout::{ADDRESS_BITS, FINGERPRINT_BITS};
 use super::pages::MemoryPages;
 use crate::storage::segment::prefetch;
 
-const ADDRESS_BITS: u32 = 40;
-const FINGERPRINT_BITS: u32 = 64 - ADDRESS_BITS;
 const IDS_PER_PAGE: usize = 256;
 
 /// Derives element ids from tables and keys, so that replicas agree on them.

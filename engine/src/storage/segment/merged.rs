@@ -17,6 +17,8 @@ pub(crate) struct Merged<I = Rows> {
     moved: usize,
     direction: Direction,
     drops_tombstones: bool,
+    /// Reads the record of the stub that a source gave last. Hidden ones are never read.
+    whole: fn(&I, RawRow) -> Result<RawRow>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -24,6 +26,13 @@ struct Waiting {
     /// The table and the head of the key, which settle most comparisons.
     start: u128,
     source: usize,
+}
+
+impl Merged {
+    /// For sources that are [`with_stubs`](Rows::with_stubs).
+    pub(super) fn of_layers(layers: usize, direction: Direction) -> Self {
+        Self { whole: Rows::whole, ..Self::with_capacity(layers, direction) }
+    }
 }
 
 impl<I: Iterator<Item = Result<RawRow>>> Merged<I> {
@@ -34,9 +43,16 @@ impl<I: Iterator<Item = Result<RawRow>>> Merged<I> {
         merged
     }
 
-    pub fn with_capacity(sources: usize, direction: Direction) -> Self {
+    fn with_capacity(sources: usize, direction: Direction) -> Self {
         let (queue, sources) = (Vec::with_capacity(sources), Vec::with_capacity(sources));
-        Self { sources, queue, moved: 0, direction, drops_tombstones: false }
+        Self {
+            sources,
+            queue,
+            moved: 0,
+            direction,
+            drops_tombstones: false,
+            whole: |_, row| Ok(row),
+        }
     }
 
     /// Adds a source that wins over the others.
@@ -97,7 +113,11 @@ impl<I: Iterator<Item = Result<RawRow>>> Merged<I> {
         let Some((&first, rest)) = self.queue.split_last() else { return Ok(None) };
         let hidden = rest.iter().rev().take_while(|&&other| self.compare(other, first).is_eq());
         self.moved = 1 + hidden.count();
-        Ok(self.sources[first.source].1.take())
+        let (source, row) = &mut self.sources[first.source];
+        match row.take() {
+            Some(stub) if stub.is_stub() => (self.whole)(source, stub).map(Some),
+            row => Ok(row),
+        }
     }
 }
 

@@ -1,13 +1,12 @@
-//! Finding rows and indexes in one segment.
+//! One segment, and what its summary says.
 
-use std::ops::{ControlFlow, Range};
+use std::ops::Range;
 use std::sync::Arc;
 
 use parking_lot::Mutex;
 
 use super::block::{self, Address};
 use super::filter::Filter;
-use super::ids::{self, IdHasher};
 use super::index::Index;
 use super::pages::{Extent, Pages, Source, StoredPages, damaged};
 use super::row::RawRow;
@@ -45,9 +44,9 @@ pub(super) struct LateIndex {
 }
 
 impl Segment {
-    pub fn open(source: Source) -> Result<Arc<Self>> {
-        let source = Arc::new(source);
-        let segment = Self::from_summary(&source, &mut wire::Reader::new(&source.summary()?));
+    pub fn open(mut source: Source) -> Result<Arc<Self>> {
+        let (summary, source) = (source.summary()?, Arc::new(source));
+        let segment = Self::from_summary(&source, &mut wire::Reader::new(&summary));
         Ok(Arc::new(segment.map_err(|_| source.damaged(0, "a segment's summary is malformed"))?))
     }
 
@@ -62,7 +61,7 @@ impl Segment {
         let (tables, rows) = (summary::read(input)?, pages(input)?);
         Ok(Self {
             source: Some(Arc::clone(source)),
-            size: source.extent().len,
+            size: source.size(),
             rows_per_block: summary::rows_per_block(&tables, rows.len()),
             tables,
             rows,
@@ -78,7 +77,7 @@ impl Segment {
         self.source.as_deref().map(Source::extent)
     }
 
-    /// Its size in bytes.
+    /// About how many bytes it would take in memory, however it is stored.
     pub fn size(&self) -> u64 {
         self.size
     }
@@ -108,65 +107,6 @@ impl Segment {
     pub fn prefetch(&self, address: Address) {
         let (number, slot) = block::block_and_slot(address);
         self.rows.cached(number, |block| block::prefetch_row(&block, slot, self.rows_per_block));
-    }
-
-    /// Offers `visit` each row that may have this id, and few that do not.
-    #[inline]
-    fn candidates<T>(
-        &self,
-        id: u64,
-        mut visit: impl FnMut(RawRow) -> ControlFlow<T>,
-    ) -> Result<Option<T>> {
-        let (page, fingerprint) = ids::locate(id, self.ids.len());
-        if self.filter.excludes(page, fingerprint) {
-            return Ok(None);
-        }
-        for skip in 0.. {
-            let found = self.ids.with(page, |page| ids::candidate(&page, fingerprint, skip))?;
-            let Some((address, has_more)) = found.flatten() else {
-                return self.filter.note_miss(&self.ids).map(|()| None);
-            };
-            let (number, slot) = block::block_and_slot(address);
-            let row = self.rows.with(number, |block| {
-                block::prefetch_row(&block, slot, self.rows_per_block);
-                block::row(block, slot)
-            })?;
-            match visit(self.expect_row(row.flatten())?) {
-                ControlFlow::Break(result) => return Ok(Some(result)),
-                ControlFlow::Continue(()) if has_more => {}
-                ControlFlow::Continue(()) => break,
-            }
-        }
-        Ok(None)
-    }
-
-    /// The row or tombstone at a place, whose id the caller has worked out.
-    #[inline]
-    pub fn find(&self, id: u64, place: (u32, &[u8])) -> Result<Option<RawRow>> {
-        if !self.has_table(place.0) {
-            return Ok(None);
-        }
-        self.candidates(id, |row| match row.place() == place {
-            true => ControlFlow::Break(row),
-            false => ControlFlow::Continue(()),
-        })
-    }
-
-    /// Adds the rows and tombstones that have this id, unless their places are taken.
-    pub(super) fn add_bucket(
-        &self,
-        id: u64,
-        hasher: IdHasher,
-        rows: &mut Vec<RawRow>,
-    ) -> Result<()> {
-        let visit = |row: RawRow| {
-            let is_new = rows.iter().all(|known| known.place() != row.place());
-            if is_new && hasher.id(row.table(), row.key()) == id {
-                rows.push(row);
-            }
-            ControlFlow::<()>::Continue(())
-        };
-        self.candidates(id, visit).map(drop)
     }
 
     pub fn all_addresses(&self) -> Range<Address> {

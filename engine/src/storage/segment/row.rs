@@ -16,6 +16,8 @@ use crate::types::schema::wire;
 /// The schema id of a row that hides its key in the layers below.
 pub(crate) const TOMBSTONE: u32 = 0;
 
+pub(crate) const MAX_RECORD_LEN: usize = 256 << 20;
+
 /// How far into a record a copy of its key is looked for.
 const KEY_SEARCH: usize = 128;
 
@@ -66,6 +68,10 @@ impl<'a> RowRef<'a> {
     #[inline]
     pub fn is_live(&self) -> bool {
         self.schema != TOMBSTONE
+    }
+
+    pub(super) fn is_stub(&self) -> bool {
+        !self.is_live() && !self.value.is_empty()
     }
 }
 
@@ -169,7 +175,13 @@ impl RawRow {
 
     #[inline]
     pub fn is_live(&self) -> bool {
-        self.layout.schema != TOMBSTONE
+        self.layout.schema != TOMBSTONE || self.is_stub()
+    }
+
+    /// Whether it only has the place of a live row, whose record is [kept elsewhere](super::large).
+    #[inline]
+    pub(super) fn is_stub(&self) -> bool {
+        self.layout.schema == TOMBSTONE && self.layout.value_start < self.layout.end
     }
 }
 

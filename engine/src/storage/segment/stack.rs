@@ -96,7 +96,7 @@ impl Stack {
         let mut id = None;
         for upper in self.layers[layer + 1..].iter().filter(|upper| upper.has_table(row.table())) {
             let id = *id.get_or_insert_with(|| self.hasher.id(row.table(), row.key()));
-            if upper.find(id, row.place())?.is_some() {
+            if upper.has(id, row.place())? {
                 return Ok(false);
             }
         }
@@ -109,11 +109,11 @@ impl Stack {
         for layer in &self.layers {
             seeks.push(Seek::start(layer, &places)?);
         }
-        let mut merged = Merged::with_capacity(seeks.len(), direction);
+        let mut merged = Merged::of_layers(seeks.len(), direction);
         for (layer, seek) in self.layers.iter().zip(&seeks) {
             let addresses = seek.finish()?;
             if !addresses.is_empty() {
-                merged.push(Rows::new(layer, addresses, direction, Reuse::Likely));
+                merged.push(Rows::new(layer, addresses, direction, Reuse::Likely).with_stubs());
             }
         }
         Ok(merged.live())
@@ -121,13 +121,15 @@ impl Stack {
 
     /// The uppermost row or tombstone at every place, for a job that reads each once.
     pub fn all(&self) -> Merged {
-        Merged::new(self.layers.iter().map(Rows::all), Direction::Forward)
+        let mut merged = Merged::of_layers(self.layers.len(), Direction::Forward);
+        self.layers.iter().for_each(|layer| merged.push(Rows::all(layer).with_stubs()));
+        merged
     }
 
     /// Writes the layers as one segment. If they are the lowest, it needs no tombstones.
     pub fn write(&self, output: &mut Output, is_lowest: bool, tables: &Tables) -> Result<Extent> {
         match &self.layers[..] {
-            [only] if only.has_no_indexes() => build::copy(output, only, Some(tables)),
+            [only] if only.has_no_indexes() => build::copy_indexed(output, only, tables),
             _ => build::write(output, self.all().live_if(is_lowest), self.hasher, tables),
         }
     }

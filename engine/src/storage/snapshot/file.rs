@@ -12,7 +12,7 @@ use crate::format::bag::Ref;
 use crate::storage::error::Result;
 use crate::storage::file::{self, NamedFile, Sink};
 use crate::storage::log::Name;
-use crate::storage::segment::{Cache, Extent, Output, Packing, Segment, Source};
+use crate::storage::segment::{Cache, Effort, Extent, Output, Packing, Segment, Source};
 
 /// Past this many open segments, those that nothing uses are closed.
 const OPEN_SEGMENTS: usize = 128;
@@ -80,8 +80,14 @@ impl Snapshot {
         packing: Packing,
         fill: impl FnOnce(&mut Output) -> Result<Manifest>,
     ) -> Result<Self> {
+        // Nothing compacts a base later.
+        let effort = if matches!(name, Name::Base(_)) { Effort::Thorough } else { Effort::Quick };
+        let fill = |output: &mut Output| {
+            output.effort = effort;
+            fill(output)
+        };
         let (manifest, trailer) = file::create(backend, &name.to_string(), |sink| {
-            let (manifest, trailer) = write_body(sink, 0, fill)?;
+            let (manifest, trailer) = write_body(sink, 0, &packing, fill)?;
             sink.put(&trailer.encode(salt)).map(|()| (manifest, trailer))
         })?;
         Ok(Self {
@@ -105,7 +111,8 @@ impl Snapshot {
             settle(file, end)?;
         }
         let written = file.append(end, |sink| {
-            let (manifest, trailer) = write_body(sink, self.trailer.atoms_at_end(), fill)?;
+            let (manifest, trailer) =
+                write_body(sink, self.trailer.atoms_at_end(), &self.file.packing, fill)?;
             if is_atomic {
                 sink.put(&trailer.encode(salt))?;
             }
@@ -132,11 +139,12 @@ impl Snapshot {
     }
 
     pub fn segment(&self, extent: Extent) -> Result<Arc<Segment>> {
-        let SnapshotFile { file, cache, segments, .. } = &*self.file;
+        let SnapshotFile { file, cache, packing, segments, .. } = &*self.file;
         if let Some(open) = segments.lock().get(&extent) {
             return Ok(Arc::clone(open));
         }
-        let segment = Segment::open(Source::new(file.clone(), self.len(), extent, cache.clone())?)?;
+        let source = Source::new(file.clone(), self.len(), extent, cache.clone())?;
+        let segment = Segment::open(source.with_packing(packing.clone()))?;
         let mut segments = segments.lock();
         if segments.len() >= OPEN_SEGMENTS {
             segments.retain(|_, open| Arc::strong_count(open) > 1);
@@ -185,10 +193,12 @@ fn settle(file: &NamedFile, end: u64) -> Result<()> {
 fn write_body(
     sink: &mut Sink,
     atoms: u64,
+    packing: &Packing,
     fill: impl FnOnce(&mut Output) -> Result<Manifest>,
 ) -> Result<(Arc<Manifest>, Trailer)> {
     let start = sink.offset();
     let mut output = Output::new(sink, atoms)?;
+    output.packing = packing.clone();
     let manifest = fill(&mut output)?;
 
     // The new root shares the older segments through the root before it.

@@ -1,26 +1,30 @@
 //! Numbered pages of bytes, each with a *fence*: a key that sorts at or before its contents.
 //!
-//! In a file each page is followed by a checksum, and a directory in two levels finds it.
+//! In a file each page is followed by a checksum, and a directory in two levels finds it. Whoever
+//! reads pages never sees how they were [packed](super::packing).
 
 mod cache;
+mod codebook;
+mod extent;
 mod fences;
+mod level;
 mod output;
-mod packing;
 mod page;
 mod run;
+mod segment_output;
 mod source;
 mod stored;
 
 use std::ops::Range;
 
 pub(crate) use cache::Cache;
+pub(crate) use extent::Extent;
 use fences::Fences;
 pub(crate) use output::Output;
-pub(super) use output::{Directory, SegmentOutput};
-pub(crate) use packing::{LARGE_VALUE, LargeValues, Packing};
 pub(super) use page::{Buffer, Page, PageRef};
+pub(super) use segment_output::{Directory, SegmentOutput};
+pub(crate) use source::Source;
 pub(super) use source::damaged;
-pub(crate) use source::{Extent, Source};
 pub(super) use stored::StoredPages;
 
 use crate::storage::error::Result;
@@ -90,6 +94,19 @@ impl Pages {
         match self {
             Self::Memory(_) => Ok((number, Vec::from_iter(self.get(number)?))),
             Self::Stored(stored) => stored.run(number, wanted, keep),
+        }
+    }
+
+    /// Bytes that `make` derives from a page, which the cache may `keep` beside it.
+    pub fn derived(
+        &self,
+        number: u64,
+        keep: bool,
+        make: impl FnOnce() -> Result<Buffer>,
+    ) -> Result<Buffer> {
+        match self {
+            Self::Memory(_) => make(),
+            Self::Stored(stored) => stored.derived(number, keep, make),
         }
     }
 

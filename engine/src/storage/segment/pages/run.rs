@@ -1,6 +1,9 @@
 //! Neighbouring pages, fetched by one read into one buffer.
 
-use super::source::CRC_SIZE;
+use std::sync::Arc;
+
+use super::extent::CRC_SIZE;
+use super::level::Bound;
 use super::{Buffer, Page, PageRef, Source};
 use crate::storage::error::Result;
 use crate::storage::segment::prefetch;
@@ -8,24 +11,41 @@ use crate::storage::segment::prefetch;
 #[derive(Debug)]
 pub(super) struct Run {
     buffer: Buffer,
-    /// Where each page starts, and where the last one's checksum ends.
+    /// Where each page starts, and where one more would.
     starts: Box<[u32]>,
+    /// What lies between two pages: a checksum, unless they were unpacked.
+    gap: usize,
     /// The mean size of a page.
     stride: usize,
 }
 
 impl Run {
-    /// Reads the pages between these ascending offsets, which span less than 4 GiB. There is no run
-    /// if any of them is damaged.
-    pub fn read(source: &Source, offsets: &[u64]) -> Result<Option<Self>> {
-        let &[first, .., last] = offsets else { return Ok(None) };
-        let bytes = source.read(first..last)?;
-        let starts: Box<[u32]> = offsets.iter().map(|offset| (offset - first) as u32).collect();
-        let is_sound = starts.array_windows().all(|&[start, end]| {
-            source.check(first + u64::from(start), &bytes[start as usize..end as usize]).is_ok()
-        });
-        let stride = bytes.len() / (starts.len() - 1);
-        Ok(is_sound.then_some(Self { buffer: bytes.buffer, starts, stride }))
+    /// Reads the pages between these bounds, which span less than 4 GiB both stored and unpacked.
+    /// There is no run if any of them is damaged.
+    pub fn read(source: &Source, bounds: &[Bound]) -> Result<Option<Self>> {
+        let &[first, .., last] = bounds else { return Ok(None) };
+        let bytes = source.read(first.stored..last.stored)?;
+        let stored = |start: &Bound, end: &Bound| {
+            &bytes[(start.stored - first.stored) as usize..(end.stored - first.stored) as usize]
+        };
+        let unpacked = |bound: &Bound| (bound.unpacked - first.unpacked) as usize;
+        let mut pages = bounds.array_windows();
+        let (is_sound, buffer, gap) = if source.is_packed() {
+            let mut buffer = bytemuck::zeroed_arc_slice(unpacked(&last));
+            let all = Arc::make_mut(&mut buffer);
+            let is_sound = pages.all(|[start, end]| {
+                let page = &mut all[unpacked(start)..unpacked(end)];
+                source.unpack(start.stored, stored(start, end), page).is_ok()
+            });
+            (is_sound, buffer, 0)
+        } else {
+            let is_sound =
+                pages.all(|[start, end]| source.check(start.stored, stored(start, end)).is_ok());
+            (is_sound, bytes.buffer, CRC_SIZE as usize)
+        };
+        let starts = bounds.iter().map(|bound| unpacked(bound) as u32).collect();
+        let stride = unpacked(&last) / (bounds.len() - 1);
+        Ok(is_sound.then_some(Self { buffer, starts, gap, stride }))
     }
 
     #[inline]
@@ -33,7 +53,7 @@ impl Run {
         // Even a near miss has the address translated while the true one is being loaded.
         prefetch::span(&self.buffer, number * self.stride + self.stride / 2, 1);
         let &[start, end] = self.starts.get(number..)?.first_chunk()?;
-        Some(Page { buffer: &self.buffer, span: start as usize..end as usize - CRC_SIZE as usize })
+        Some(Page { buffer: &self.buffer, span: start as usize..end as usize - self.gap })
     }
 
     pub fn pages(&self) -> impl Iterator<Item = PageRef<'_>> {

@@ -3,54 +3,17 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::codebook::{Codebook, DICTIONARY_COPIES};
+use super::extent::{BLOB_HEADER, BLOB_SIZE, CRC_SIZE, Extent, page_crc};
 use super::{Cache, Page};
+use crate::storage::compression::Dictionary;
 use crate::storage::error::{Error, Result};
 use crate::storage::file::NamedFile;
-use crate::types::schema::{self, wire};
-
-/// A segment is cut into blobs of this size, so that it can be streamed without knowing its length.
-pub(super) const BLOB_SIZE: u64 = 1 << 20;
-const BLOB_HEADER: u64 = 8;
-pub(super) const CRC_SIZE: u64 = 4;
+use crate::storage::segment::packing::{self, LargeValues, MAX_PAGE, Packing};
+use crate::types::schema::wire;
 
 /// How much of a remote segment's end, where its directories lie, comes with the first request.
 const REMOTE_TAIL: u64 = 1 << 17;
-
-/// Where a segment lies in its file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Extent {
-    /// The offset of its first blob.
-    pub start: u64,
-    /// Its length, less the blobs' headers.
-    pub len: u64,
-    /// The length of the page at its end that describes it.
-    pub summary_len: u64,
-    /// Enters every checksum, so that a page of another segment never passes for one of this.
-    pub salt: u32,
-}
-
-impl Extent {
-    pub fn put(&self, out: &mut Vec<u8>) {
-        for number in [self.start, self.len, self.summary_len, self.salt.into()] {
-            wire::put_u64(out, number);
-        }
-    }
-
-    pub fn read(input: &mut wire::Reader) -> schema::Result<Self> {
-        let (start, len) = (input.u64()?, input.u64()?);
-        Ok(Self { start, len, summary_len: input.u64()?, salt: input.u32()? })
-    }
-
-    fn file_offset(&self, offset: u64) -> u64 {
-        self.start + offset + BLOB_HEADER * (offset / BLOB_SIZE + 1)
-    }
-}
-
-pub(super) fn page_crc(salt: u32, offset: u64, page: &[u8]) -> [u8; CRC_SIZE as usize] {
-    let mut crc = crc32fast::Hasher::new_with_initial(salt ^ offset as u32);
-    crc.update(page);
-    crc.finalize().to_le_bytes()
-}
 
 #[derive(Debug)]
 pub(crate) struct Source {
@@ -58,6 +21,9 @@ pub(crate) struct Source {
     extent: Extent,
     tail: Option<Page>,
     pub(super) cache: Arc<Cache>,
+    packing: Packing,
+    /// That of a packed segment, once its summary is read.
+    codebook: Option<Codebook>,
 }
 
 impl Source {
@@ -66,12 +32,31 @@ impl Source {
         if extent.start.saturating_add(extent.len) > file_len || extent.summary_len > extent.len {
             return Err(file.damaged(file_len, "a segment lies past the end"));
         }
-        let mut source = Self { file, extent, tail: None, cache };
+        let mut source =
+            Self { file, extent, tail: None, cache, packing: Packing::default(), codebook: None };
         if source.file.is_remote() {
             let len = extent.summary_len.max(REMOTE_TAIL).min(extent.len);
             source.tail = Some(source.read(extent.len - len..extent.len)?);
         }
         Ok(source)
+    }
+
+    /// The same source, in a file that was written like this.
+    pub fn with_packing(self, packing: Packing) -> Self {
+        Self { packing, ..self }
+    }
+
+    pub(super) fn is_packed(&self) -> bool {
+        self.packing.is_packed
+    }
+
+    pub fn large_values(&self) -> Option<&dyn LargeValues> {
+        self.packing.large_values.as_deref().filter(|_| self.is_packed())
+    }
+
+    /// About the size that the segment would have in memory.
+    pub fn size(&self) -> u64 {
+        self.codebook.as_ref().map_or(self.extent.len, |codebook| codebook.size)
     }
 
     pub fn extent(&self) -> Extent {
@@ -87,8 +72,57 @@ impl Source {
         self.file.damaged(self.extent.file_offset(offset.min(self.extent.len)), problem)
     }
 
-    pub(in crate::storage::segment) fn summary(&self) -> Result<Page> {
-        self.page(self.extent.len - self.extent.summary_len..self.extent.len)
+    /// Reads the summary, and returns what follows its codebook.
+    pub(in crate::storage::segment) fn summary(&mut self) -> Result<Page> {
+        let start = self.extent.len - self.extent.summary_len;
+        let mut summary = self.page(start..self.extent.len)?;
+        if self.is_packed() {
+            let mut input = wire::Reader::new(&summary);
+            let malformed = || self.damaged(start, "a segment's codebook is malformed");
+            self.codebook = Some(Codebook::read(&mut input).ok_or_else(malformed)?);
+            summary.span.start = summary.span.end - input.rest().len();
+        }
+        Ok(summary)
+    }
+
+    /// Like [`page`](Self::page) for a page of a run, which if packed must unpack to `len` bytes.
+    pub(super) fn unpacked(&self, span: Range<u64>, len: u64) -> Result<Page> {
+        if !self.is_packed() {
+            return self.page(span);
+        }
+        let stored = self.read(span.clone())?;
+        if len > stored.len().max(MAX_PAGE) as u64 {
+            return Err(self.damaged(span.start, "a block is said to unpack past the limit"));
+        }
+        let mut buffer = bytemuck::zeroed_arc_slice(len as usize);
+        self.unpack(span.start, &stored, Arc::make_mut(&mut buffer))?;
+        Ok(Page { buffer, span: 0..len as usize })
+    }
+
+    /// Fails unless `stored` is a packed page that fills `page`, and its checksum.
+    pub(super) fn unpack(&self, offset: u64, stored: &[u8], page: &mut [u8]) -> Result<()> {
+        let (packed, codebook) = (self.check(offset, stored)?, self.codebook.as_ref());
+        let symbols = codebook.and_then(|codebook| codebook.symbols.as_deref());
+        let needed = codebook.filter(|_| packing::needs_dictionary(packed));
+        let dictionary = needed.map(|codebook| self.dictionary(codebook)).transpose()?;
+        let unpacked = packing::unpack(packed, symbols, dictionary, page);
+        unpacked.ok_or_else(|| self.damaged(offset, "a block cannot be unpacked"))
+    }
+
+    fn dictionary<'a>(&self, codebook: &'a Codebook) -> Result<&'a Dictionary> {
+        if let Some(dictionary) = codebook.dictionary.get() {
+            return Ok(dictionary);
+        }
+        let read = |copy| {
+            let (span, mut sample) =
+                (codebook.dictionary_span(copy), vec![0; codebook.dictionary_len]);
+            let unpacked = packing::unpack(&self.page(span.clone())?, None, None, &mut sample);
+            let dictionary = unpacked.and_then(|()| Dictionary::new(&sample));
+            dictionary.ok_or_else(|| self.damaged(span.start, "a dictionary is malformed"))
+        };
+        let dictionary =
+            (1..DICTIONARY_COPIES).fold(read(0), |tried, copy| tried.or_else(|_| read(copy)))?;
+        Ok(codebook.dictionary.get_or_init(|| dictionary))
     }
 
     /// Reads and checks one page. The span includes its checksum.
@@ -99,10 +133,10 @@ impl Source {
         Ok(page)
     }
 
-    /// Fails unless `bytes` are a page and its checksum.
-    pub(super) fn check(&self, offset: u64, bytes: &[u8]) -> Result<()> {
+    /// The page, if `bytes` are one and its checksum.
+    pub(super) fn check<'a>(&self, offset: u64, bytes: &'a [u8]) -> Result<&'a [u8]> {
         match bytes.split_last_chunk() {
-            Some((page, crc)) if *crc == page_crc(self.extent.salt, offset, page) => Ok(()),
+            Some((page, crc)) if *crc == page_crc(self.extent.salt, offset, page) => Ok(page),
             _ => Err(self.damaged(offset, "a block does not match its checksum")),
         }
     }

@@ -2,22 +2,22 @@
 
 use std::ops::Range;
 use std::sync::Arc;
-use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::cache::Slots;
+use super::level::{GROUP, Level};
 use super::run::Run;
-use super::{Fences, Page, PageRef, Source};
+use super::{Buffer, Page, PageRef, Source};
 use crate::storage::error::Result;
+use crate::storage::parallel;
 use crate::types::schema::{self, wire};
-
-/// How many pages one directory page describes.
-pub(super) const GROUP: u64 = 256;
 
 /// The most that is read ahead at once.
 const MAX_RUN: u64 = 1 << 21;
 /// A group is read whole once one of its pages in this many has been missed.
 const WHOLE_AFTER: usize = 16;
+/// It is read and kept in halves, so that two threads can share the work.
+const HALF: u64 = GROUP / 2;
 
 #[derive(Debug)]
 pub(in crate::storage::segment) struct StoredPages {
@@ -25,44 +25,11 @@ pub(in crate::storage::segment) struct StoredPages {
     count: u64,
     /// Describes the directory pages just as they describe the pages.
     top: Level<Arc<Level<Page>>>,
+    /// The only directory page, if the summary held it.
+    inline: Box<[u8]>,
     /// Busy groups, while the cache has room to spare. They are quicker to load and to look into
     /// than single pages. They never count as used, so a full cache soon goes back to single pages.
     whole: Arc<Slots<Run>>,
-}
-
-/// Pages that lie one after another.
-#[derive(Debug)]
-struct Level<T> {
-    /// Where each starts, and where the last one ends.
-    offsets: Vec<u64>,
-    fences: Fences,
-    slots: Arc<Slots<T>>,
-    misses: AtomicUsize,
-}
-
-impl<T: Send + Sync + 'static> Level<T> {
-    fn read(input: &mut wire::Reader, count: u64) -> schema::Result<Self> {
-        let mut end = input.u64()?;
-        let (mut offsets, mut fences) = (vec![end], Fences::default());
-        for _ in 0..count {
-            end = end.saturating_add(input.u64()?);
-            offsets.push(end);
-            fences.push(input.bytes()?);
-        }
-        Ok(Self { slots: Slots::new(offsets.len() - 1), offsets, fences, misses: 0.into() })
-    }
-
-    fn span(&self, slots: Range<usize>) -> Range<u64> {
-        self.offsets[slots.start]..self.offsets[slots.end]
-    }
-
-    fn size(&self, slots: Range<usize>) -> u64 {
-        self.offsets[slots.end] - self.offsets[slots.start]
-    }
-
-    fn len(&self) -> usize {
-        self.offsets.len() - 1
-    }
 }
 
 #[inline]
@@ -74,8 +41,17 @@ impl StoredPages {
     /// Reads the upper level of the directory from a segment's summary.
     pub fn read(source: &Arc<Source>, summary: &mut wire::Reader) -> schema::Result<Self> {
         let count = summary.u64()?;
-        let top = Level::read(summary, count.div_ceil(GROUP))?;
-        Ok(Self { source: Arc::clone(source), count, whole: Slots::new(top.len()), top })
+        let source = Arc::clone(source);
+        let inline = if source.is_packed() && count > 0 { summary.bytes()? } else { &[] };
+        let top = match inline {
+            [] if count > 0 || !source.is_packed() => {
+                Level::read(summary, count.div_ceil(GROUP), false)?
+            }
+            _ if count > GROUP => return Err(schema::Error::invalid("too many pages")),
+            _ => Level::unplaced(count.div_ceil(GROUP) as usize),
+        };
+        let whole = Slots::new(count.div_ceil(HALF) as usize);
+        Ok(Self { source, count, top, inline: inline.into(), whole })
     }
 
     #[inline]
@@ -87,7 +63,8 @@ impl StoredPages {
     pub fn cached<T>(&self, number: u64, look: impl Fn(PageRef) -> T) -> Option<T> {
         let (group, slot) = split(number);
         let single = |group: &Arc<Level<Page>>| group.slots.with(slot, |it| look(it.borrowed()));
-        let whole = self.whole.peek(group, |run| run.page(slot).map(&look));
+        let in_half = |run: &Run| run.page((number % HALF) as usize).map(&look);
+        let whole = self.whole.peek((number / HALF) as usize, in_half);
         whole.or_else(|| self.top.slots.with(group, single))?
     }
 
@@ -114,20 +91,21 @@ impl StoredPages {
         }
 
         // Damage to a neighbour must not fail the page that was asked for.
-        if keep
-            && self.is_due_whole(&group, slots.len())
-            && let Ok(Some(run)) = Run::read(&self.source, &group.offsets)
-        {
-            let (page, size) = (Vec::from_iter(run.page(slot).map(Page::owned)), run.heap_size());
-            self.whole.fill(group_number, run, size, &self.source.cache);
-            return Ok((number, page));
+        if keep && self.is_due_whole(&group, slots.len()) {
+            self.read_whole(group_number, &group);
+            if let Some(page) = self.cached(number, |page| page.owned()) {
+                return Ok((number, vec![page]));
+            }
         }
         let (first, pages) = if slots.len() > 1
-            && let Some(run) = Run::read(&self.source, &group.offsets[slots.start..=slots.end])?
+            && let Some(run) = Run::read(&self.source, group.bounds(slots.clone()))?
         {
             (slots.start, run.pages().map(Page::owned).collect())
         } else {
-            (slot, vec![self.source.page(group.span(slot..slot + 1))?])
+            (
+                slot,
+                vec![self.source.unpacked(group.span(slot), group.unpacked_len(slot..slot + 1))?],
+            )
         };
         for (slot, page) in (first..).zip(&pages).filter(|_| keep) {
             let cache = &self.source.cache;
@@ -150,6 +128,39 @@ impl StoredPages {
             && size <= MAX_RUN
             && !self.source.is_remote()
             && self.source.cache.has_plenty_for(size)
+    }
+
+    /// Leaves out a half that cannot be read.
+    fn read_whole(&self, group_number: usize, group: &Level<Page>) {
+        let read = |half: usize| {
+            let slots = half * HALF as usize..group.len().min((half + 1) * HALF as usize);
+            if !slots.is_empty()
+                && let Ok(Some(run)) = Run::read(&self.source, group.bounds(slots))
+            {
+                let size = run.heap_size();
+                self.whole.fill(2 * group_number + half, run, size, &self.source.cache);
+            }
+        };
+        let second_size = group.size(group.len().min(HALF as usize)..group.len());
+        parallel::join(second_size as usize / 512, || read(0), || read(1));
+    }
+
+    pub fn derived(
+        &self,
+        number: u64,
+        keep: bool,
+        make: impl FnOnce() -> Result<Buffer>,
+    ) -> Result<Buffer> {
+        let (group, slot) = split(number);
+        let (slots, cache) = (Arc::clone(self.group(group)?.derived()), &self.source.cache);
+        if let Some(hit) = slots.with(slot, Buffer::clone) {
+            return Ok(hit);
+        }
+        let made = make()?;
+        if keep && (self.source.is_remote() || slots.is_wanted(slot, made.len(), cache)) {
+            slots.fill(slot, Buffer::clone(&made), made.len(), cache);
+        }
+        Ok(made)
     }
 
     pub fn seek(&self, key: &[u8]) -> Result<u64> {
@@ -180,13 +191,13 @@ impl StoredPages {
         if let Some(group) = self.top.slots.with(number, Arc::clone) {
             return Ok(group);
         }
-        let span = self.top.span(number..number + 1);
-        let bytes = self.source.page(span.clone())?;
+        let span = self.top.span(number);
+        let page = self.inline.is_empty().then(|| self.source.page(span.clone())).transpose()?;
+        let mut input = wire::Reader::new(page.as_deref().unwrap_or(&self.inline));
         let count = (self.count - number as u64 * GROUP).min(GROUP);
-        let group = Level::read(&mut wire::Reader::new(&bytes), count)
+        let group = Level::read(&mut input, count, self.source.is_packed())
             .map_err(|_| self.source.damaged(span.start, "a directory is malformed"))?;
-        let size = group.fences.heap_size() + group.len() * (8 + Slots::<Page>::SLOT_SIZE);
-        let group = Arc::new(group);
+        let (size, group) = (group.heap_size(), Arc::new(group));
         self.top.slots.fill(number, Arc::clone(&group), size, &self.source.cache);
         Ok(group)
     }

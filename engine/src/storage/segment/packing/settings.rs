@@ -24,3 +24,11 @@ pub(crate) struct Packing {
     /// Only packed files use them.
     pub large_values: Option<Arc<dyn LargeValues>>,
 }
+
+/// How hard a packed file is compressed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Effort {
+    /// For a commit that waits, and for layers that a merge will soon replace.
+    Quick,
+    Thorough,
+}
