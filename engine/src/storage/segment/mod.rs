@@ -25,6 +25,8 @@ mod seek;
 mod stack;
 mod summary;
 mod terms;
+#[cfg(test)]
+mod tests;
 mod verify;
 
 pub(crate) use block::Address;
@@ -36,5 +38,5 @@ pub(crate) use merged::Merged;
 pub(crate) use packing::{Effort, LARGE_VALUE, LargeValues, Packing};
 pub(crate) use pages::{Cache, Extent, Output, Source};
 pub(crate) use read::Segment;
-pub(crate) use row::{RawRow, RowRef, TOMBSTONE, put_row};
+pub(crate) use row::{MAX_RECORD_LEN, RawRow, RowRef, TOMBSTONE, put_row};
 pub(crate) use stack::{Stack, merge_point};

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::cursor::Rows;
 use super::cut::cut_and_index;
 use super::ids::IdHasher;
+use super::pages::fingerprint;
 use super::read::Segment;
 use crate::storage::error::Result;
 use crate::storage::tables::Tables;
@@ -12,10 +13,10 @@ use crate::storage::tables::Tables;
 impl Segment {
     /// Builds everything again from the rows, and fails if the segment says otherwise.
     pub fn verify(self: &Arc<Self>, hasher: IdHasher, tables: &Tables) -> Result<()> {
-        let (mut rebuilt, mut stored) = (crc32fast::Hasher::new(), crc32fast::Hasher::new());
-        let parts = cut_and_index(Rows::all(self), hasher, tables, add_to(&mut rebuilt))?;
-        self.for_each_block(add_to(&mut stored))?;
-        if rebuilt.finalize() != stored.finalize() || parts.tables != self.tables {
+        let (rebuilt, parts) =
+            fingerprint(|emit| cut_and_index(Rows::all(self), hasher, tables, emit))?;
+        let (stored, ()) = fingerprint(|emit| self.for_each_block(emit))?;
+        if rebuilt != stored || parts.tables != self.tables {
             return Err(self.damaged("a segment's directory does not match its rows"));
         }
         if parts.ids.fingerprint()? != self.ids.fingerprint()? {
@@ -34,14 +35,6 @@ impl Segment {
                 return Err(self.damaged("an index does not match its rows"));
             }
         }
-        Ok(())
-    }
-}
-
-fn add_to(crc: &mut crc32fast::Hasher) -> impl FnMut(&[u8], &[u8]) -> Result<()> {
-    |fence, block| {
-        crc.update(fence);
-        crc.update(block);
         Ok(())
     }
 }

@@ -9,6 +9,8 @@ mod pack;
 mod settings;
 mod slim;
 mod symbols;
+#[cfg(test)]
+mod tests;
 mod unpack;
 
 pub(super) use form::{MAX_PAGE, Shape};

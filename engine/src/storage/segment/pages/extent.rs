@@ -37,7 +37,11 @@ impl Extent {
     }
 }
 
-pub(super) fn page_crc(salt: u32, offset: u64, page: &[u8]) -> [u8; CRC_SIZE as usize] {
+pub(in crate::storage::segment) fn page_crc(
+    salt: u32,
+    offset: u64,
+    page: &[u8],
+) -> [u8; CRC_SIZE as usize] {
     let mut crc = crc32fast::Hasher::new_with_initial(salt ^ offset as u32);
     crc.update(page);
     crc.finalize().to_le_bytes()

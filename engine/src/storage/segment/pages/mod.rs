@@ -19,10 +19,12 @@ use std::ops::Range;
 
 pub(crate) use cache::Cache;
 pub(crate) use extent::Extent;
+#[cfg(test)]
+pub(super) use extent::page_crc;
 use fences::Fences;
 pub(crate) use output::Output;
 pub(super) use page::{Buffer, Page, PageRef};
-pub(super) use segment_output::{Directory, SegmentOutput};
+pub(super) use segment_output::{Directory, Emit, SegmentOutput};
 pub(crate) use source::Source;
 pub(super) use source::damaged;
 pub(super) use stored::StoredPages;
@@ -128,14 +130,19 @@ impl Pages {
         }
     }
 
-    /// A checksum of every fence and page, to compare pages that are kept in different ways.
     pub fn fingerprint(&self) -> Result<u32> {
-        let mut crc = crc32fast::Hasher::new();
-        self.for_each(|fence, page| {
-            crc.update(fence);
-            crc.update(page);
-            Ok(())
-        })?;
-        Ok(crc.finalize())
+        fingerprint(|emit| self.for_each(emit)).map(|(crc, ())| crc)
     }
+}
+
+/// A checksum of every fence and page that `fill` emits, to compare pages that are kept in
+/// different ways.
+pub(super) fn fingerprint<T>(fill: impl FnOnce(&mut Emit) -> Result<T>) -> Result<(u32, T)> {
+    let mut crc = crc32fast::Hasher::new();
+    let filled = fill(&mut |fence, page| {
+        crc.update(fence);
+        crc.update(page);
+        Ok(())
+    })?;
+    Ok((crc.finalize(), filled))
 }

@@ -36,7 +36,7 @@ pub(in crate::storage::segment) struct Directory {
 }
 
 /// Takes a fence and its page.
-type Emit<'a> = dyn FnMut(&[u8], &[u8]) -> Result<()> + Send + 'a;
+pub(in crate::storage::segment) type Emit<'a> = dyn FnMut(&[u8], &[u8]) -> Result<()> + Send + 'a;
 
 impl<'a, 'b> SegmentOutput<'a, 'b> {
     pub fn new(output: &'a mut Output<'b>) -> Self {
