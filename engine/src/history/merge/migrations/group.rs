@@ -10,6 +10,7 @@ use super::route::Route;
 use super::witness::{Witness, table_after};
 use crate::format::pippin::Sum;
 use crate::history::ancestry::{Ancestry, reachable};
+use crate::history::fork::Fork;
 use crate::history::merge::aligned::Converted;
 use crate::history::merge::combine::Lack;
 use crate::history::touched::Place;
@@ -32,6 +33,7 @@ pub(super) struct Group<'a> {
     pub changes: Option<Changes>,
     /// The commits that only one side has, each with its side.
     pub commits: &'a [(usize, &'a Link)],
+    pub bases: Vec<Link>,
     /// If the merge takes a migration back, the bases: the commit that ran it is among their ancestors.
     pub undone_in: Vec<Sum>,
     pub witnesses: OnceCell<Vec<Witness>>,
@@ -213,10 +215,16 @@ impl Group<'_> {
         Ok(shown.pop().filter(|_| do_agree).map(|(_, state)| state))
     }
 
+    /// A commit says nothing of a base that reached its side only later, through a merge.
     fn bounds(&self) -> Result<Vec<Arc<State>>> {
-        let all = self.witnesses()?.iter();
-        let arrivals: Vec<_> =
-            all.filter(|it| lineage::is_same(&it.lists[1], &self.target)).collect();
+        let mut arrivals = Vec::new();
+        for witness in self.witnesses()? {
+            if lineage::is_same(&witness.lists[1], &self.target)
+                && !Fork::find(self.ancestry, &self.bases, &witness.commit)?.has_edits(0)
+            {
+                arrivals.push(witness);
+            }
+        }
         let has_both = [0, 1].iter().all(|&side| arrivals.iter().any(|it| it.side == Some(side)));
         Ok(arrivals.iter().filter(|_| has_both).map(|it| Arc::clone(&it.states[1])).collect())
     }

@@ -78,6 +78,7 @@ impl<'a> Alignment<'a> {
                 leader,
                 changes: None,
                 commits,
+                bases: junction.bases.clone(),
                 undone_in,
                 witnesses: OnceCell::new(),
             };

@@ -14,6 +14,7 @@ use crate::types::schema::table_id;
 
 #[derive(Debug)]
 pub(super) struct Witness {
+    pub commit: Link,
     /// The side that has the commit, 0 for ours, unless both have.
     pub side: Option<usize>,
     /// A state without some migrations, and one with them.
@@ -43,6 +44,7 @@ impl Witness {
                     let is_exact =
                         lineage.is_recorded() && is_exact(&more[fewer.len()..], &without, &with)?;
                     found.push(Self {
+                        commit: link.clone(),
                         side,
                         states: [without, with],
                         lists: [fewer, more],
