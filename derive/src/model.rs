@@ -62,6 +62,7 @@ pub enum DefaultValue {
 /// What the `#[record]` attributes declare.
 pub struct Table<'a> {
     pub name: LitStr,
+    pub shared: Option<Ident>,
     pub keys: Vec<KeyField<'a>>,
     pub indexes: Vec<FieldIndex<'a>>,
     pub compounds: Vec<CompoundIndex>,

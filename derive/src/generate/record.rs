@@ -42,6 +42,7 @@ pub fn implement(container: &Container, table: &Table) -> TokenStream {
 
     let name = &table.name;
     let key_names = table.first_key().map(|key| &key.field.naming.name);
+    let shared = table.shared.as_ref().map(|_| quote!(.shared()));
     let definitions = indexes.iter().map(Index::definition);
     let checks = indexes.iter().map(Index::type_check);
     let constants = indexes.iter().map(|index| index.constant(container));
@@ -62,6 +63,7 @@ pub fn implement(container: &Container, table: &Table) -> TokenStream {
                     __pipbag::codec::support::table_of::<Self>(#name)?
                         .key([#(#key_names),*])
                         #(.index(#definitions))*
+                        #shared
                         .build()
                 })
             }

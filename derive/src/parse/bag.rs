@@ -106,7 +106,8 @@ fn rename(naming: &mut Naming, setting: &Setting, mistakes: &mut Mistakes) {
 
 fn unknown(setting: &Setting, place: &str, known: &str, mistakes: &mut Mistakes) {
     let name = &setting.name;
-    let message = if ["key", "index", "unique", "table"].iter().any(|other| name == other) {
+    let message = if ["key", "index", "unique", "table", "shared"].iter().any(|other| name == other)
+    {
         format!("`{name}` is a `record` setting: move it to `#[record(..)]`")
     } else {
         format!("`{name}` is not a `bag` setting of {place}: write {known}")

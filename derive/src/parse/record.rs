@@ -7,13 +7,14 @@ use crate::model::{
 };
 
 pub fn table<'a>(container: &'a Container<'a>, mistakes: &mut Mistakes) -> Table<'a> {
-    let mut name = None;
+    let (mut name, mut shared) = (None, None);
     let mut compounds = Vec::new();
     for setting in settings(container.attrs, "record", mistakes) {
         match setting.name.to_string().as_str() {
             "table" => setting.set(&mut name, setting.text(mistakes), mistakes),
+            "shared" => setting.set(&mut shared, setting.flag(mistakes), mistakes),
             "index" => compounds.push(compound_index(&setting, mistakes)),
-            _ => unknown(&setting, "a type", "`table` or `index(..)`", mistakes),
+            _ => unknown(&setting, "a type", "`table`, `shared` or `index(..)`", mistakes),
         }
     }
     if let Body::Enum(variants) = &container.body {
@@ -24,7 +25,7 @@ pub fn table<'a>(container: &'a Container<'a>, mistakes: &mut Mistakes) -> Table
         }
     }
     let name = name.unwrap_or_else(|| container.stored_name());
-    let mut table = Table { name, keys: Vec::new(), indexes: Vec::new(), compounds };
+    let mut table = Table { name, shared, keys: Vec::new(), indexes: Vec::new(), compounds };
     for (form, fields) in container.forms().into_iter().enumerate() {
         for field in &fields.all {
             add_field(&mut table, field, form, mistakes);

@@ -22,6 +22,7 @@ mod log;
 mod merge;
 mod record_history;
 mod revision;
+mod shared;
 mod sync;
 mod touched;
 
@@ -36,5 +37,6 @@ pub use merge::{Merge, Resolution, Resolver};
 pub(crate) use merge::{merge, revert};
 pub(crate) use record_history::RecordHistory;
 pub use revision::Revision;
+pub(crate) use shared::add_shared_records;
 pub use sync::Transfer;
 pub(crate) use sync::{pull, push};

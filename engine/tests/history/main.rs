@@ -16,6 +16,7 @@ mod pruning;
 mod racing_prunes;
 mod repeated_commits;
 mod revisions;
+mod shared_tables;
 mod support;
 mod syncing;
 mod three_clones;

@@ -57,9 +57,8 @@ impl Transaction {
                 let Some(journal) = &mut self.journal else { return Ok(None) };
                 rebased =
                     edit.rebased(journal, writer.ledger.state(head.id)?, &writer.context().spill)?;
-                if rebased.is_none() {
-                    return Ok(None);
-                }
+                let Some(rebased) = &mut rebased else { return Ok(None) };
+                history::add_shared_records(&writer.ledger, [&head, &self.head], rebased)?;
             }
             let edit = rebased.as_mut().unwrap_or(edit);
             let id = history::commit_edit(writer, (branch, &head), None, edit, message)?;

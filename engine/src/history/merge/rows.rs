@@ -34,6 +34,12 @@ impl Sides<'_> {
         if ours == theirs {
             return Ok(None);
         }
+        if theirs.is_none() && self.ours.table(table)?.is_some_and(|it| it.current.is_shared()) {
+            return Ok(None);
+        }
+        if ours.is_none() && self.theirs.table(table)?.is_some_and(|it| it.current.is_shared()) {
+            return edit.set(table, key, theirs.as_ref()).map(|()| None);
+        }
         let base = self.base.row((table, key), [ours.as_ref(), theirs.as_ref()])?;
         let merged = match combine(&base, ours.as_ref(), theirs.as_ref())? {
             Ok(merged) => merged,

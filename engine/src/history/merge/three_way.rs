@@ -13,6 +13,7 @@ use super::{schemas, unique};
 use crate::history::ancestry::Ancestry;
 use crate::history::diff::{Differences, Scope};
 use crate::history::fork::base_is_pruned;
+use crate::history::shared::add_shared_records;
 use crate::storage::error::{Error, Result};
 use crate::storage::ledger::Ledger;
 use crate::storage::log::{CommitInfo, Link};
@@ -53,6 +54,7 @@ pub(super) fn three_way(
     let compared = compared.transpose()?.flatten().unwrap_or_else(|| Arc::clone(ours));
     let differences = Differences::new(ledger, &compared, theirs, Scope::UserTables)?;
     let mut conflicts = merge_rows(&sides, &alignment, differences, &mut edit, resolver)?;
+    add_shared_records(ledger, [ours, theirs], &mut edit)?;
     if conflicts.is_empty() {
         schemas::settle(&sides, &mut edit)?;
         conflicts = unique::settle(&sides, &mut edit, resolver)?;

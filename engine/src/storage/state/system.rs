@@ -31,6 +31,9 @@ pub(crate) fn needs_format_2(stack: &Stack) -> Result<Option<&'static str>> {
     }
     for row in rows(b'S')? {
         let schema = Schema::from_bytes(row?.get().value)?;
+        if schema.is_shared() {
+            return Ok(Some("a shared table"));
+        }
         if schema.types().reuses_names() {
             return Ok(Some("a field or variant that has the former name of another"));
         }

@@ -6,6 +6,9 @@ use super::{Type, TypeGraph, TypeRef, Variant};
 
 const VERSION: u8 = 1;
 
+/// The last byte of a shared table's schema. Other schemas end before it.
+const SHARED_TABLE: u8 = 1;
+
 /// The types without parts. A type's code is its position here.
 const SCALARS: [Type; 29] = [
     Type::Unit,
@@ -55,6 +58,7 @@ pub(super) fn write_schema(
     types: &TypeGraph,
     key: &[Name],
     indexes: &[IndexDef],
+    is_shared: bool,
 ) -> Vec<u8> {
     let mut out = vec![VERSION];
     wire::put_str(&mut out, table);
@@ -64,6 +68,7 @@ pub(super) fn write_schema(
         put_index_definition(out, index);
         out.extend(index.id.to_le_bytes());
     });
+    out.extend(is_shared.then_some(SHARED_TABLE));
     out
 }
 
@@ -148,8 +153,9 @@ pub(super) fn read_schema(bytes: &[u8]) -> Result<Schema> {
     let table = name(input)?;
     let types = TypeGraph::new(list(input, read_type)?)?;
     let (key, indexes) = (list(input, name)?, list(input, index)?);
+    let is_shared = input.finish().is_err() && input.u8()? == SHARED_TABLE;
     input.finish()?;
-    Schema::assemble(table, types, key, indexes)
+    Schema::assemble(table, types, key, indexes, is_shared)
 }
 
 fn read_type(input: &mut Reader<'_>) -> Result<Type> {

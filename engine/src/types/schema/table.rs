@@ -30,6 +30,7 @@ struct Inner {
     types: TypeGraph,
     key_fields: Vec<Name>,
     indexes: Vec<IndexDef>,
+    is_shared: bool,
     key: Projection,
     key_is_text: bool,
     bytes: Vec<u8>,
@@ -42,7 +43,8 @@ impl Schema {
     /// Starts a schema whose records have the type `root`. Values that belong to no table have an
     /// empty name and no key, and may be of any type.
     pub fn builder(table: impl Into<Name>, types: TypeBuilder, root: TypeRef) -> SchemaBuilder {
-        SchemaBuilder { table: table.into(), types, root, key: Vec::new(), indexes: Vec::new() }
+        let (key, indexes) = Default::default();
+        SchemaBuilder { table: table.into(), types, root, key, indexes, is_shared: false }
     }
 
     /// Reads what [`as_bytes`](Self::as_bytes) gave.
@@ -60,9 +62,10 @@ impl Schema {
         types: TypeGraph,
         key_fields: Vec<Name>,
         mut indexes: Vec<IndexDef>,
+        is_shared: bool,
     ) -> Result<Self> {
         let key = bind(&types, &key_fields, &mut indexes).map_err(|e| e.in_table(&table))?;
-        let bytes = serial::write_schema(&table, &types, &key_fields, &indexes);
+        let bytes = serial::write_schema(&table, &types, &key_fields, &indexes, is_shared);
         let key_is_text = key.text_prefix(&types).is_some_and(|prefix| prefix.is_empty());
         let digest = Sha256::digest(&bytes).into();
         let (table_id, id) = (table_id(&table), shorten(&digest));
@@ -71,6 +74,7 @@ impl Schema {
             types,
             key_fields,
             indexes,
+            is_shared,
             key,
             key_is_text,
             bytes,
@@ -84,7 +88,13 @@ impl Schema {
     /// The same table and key, with these types and indexes.
     pub(crate) fn revised(&self, types: TypeGraph, indexes: &[IndexDef]) -> Result<Self> {
         let indexes = indexes.iter().map(|index| index.over(index.fields.clone())).collect();
-        Self::assemble(self.0.table.clone(), types, self.0.key_fields.clone(), indexes)
+        Self::assemble(
+            self.0.table.clone(),
+            types,
+            self.0.key_fields.clone(),
+            indexes,
+            self.is_shared(),
+        )
     }
 
     /// The stored form.
@@ -149,6 +159,11 @@ impl Schema {
     /// The index with this name.
     pub fn index(&self, name: &str) -> Option<&IndexDef> {
         self.indexes().iter().find(|index| index.name() == name)
+    }
+
+    /// Whether the table is [shared](SchemaBuilder::shared).
+    pub fn is_shared(&self) -> bool {
+        self.0.is_shared
     }
 
     /// Whether the schemas are equal but for their indexes.
@@ -229,6 +244,7 @@ pub struct SchemaBuilder {
     root: TypeRef,
     key: Vec<Name>,
     indexes: Vec<IndexDef>,
+    is_shared: bool,
 }
 
 impl SchemaBuilder {
@@ -244,9 +260,16 @@ impl SchemaBuilder {
         self
     }
 
+    /// Marks a table whose records others rely on, such as contents under their hash. A merge,
+    /// revert or rebase keeps every record that either side has, since the other side cannot know
+    /// what needs it. A store of format 1 cannot hold such a table.
+    pub fn shared(self) -> Self {
+        Self { is_shared: true, ..self }
+    }
+
     /// Checks and finishes the schema.
     pub fn build(self) -> Result<Schema> {
         let types = self.types.finish(self.root).map_err(|e| e.in_table(&self.table))?;
-        Schema::assemble(self.table, types, self.key, self.indexes)
+        Schema::assemble(self.table, types, self.key, self.indexes, self.is_shared)
     }
 }

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::Edit;
+use super::intent::Action;
 use super::journal::Journal;
 use crate::storage::error::Result;
 use crate::storage::segment::Direction;
@@ -49,6 +50,8 @@ impl Edit {
         migrated.iter().try_for_each(|&table| rebased.take_table(table, self))?;
         journal.for_each(|intent| match migrated.contains(&intent.schema.table_id()) {
             true => Ok(()),
+            // The winner may have come to rely on the record.
+            false if intent.action == Action::Remove && intent.schema.is_shared() => Ok(()),
             false => rebased.perform(intent).map(drop),
         })?;
         Ok(Some(rebased))

@@ -14,7 +14,7 @@ pub(in crate::types::value) fn common_schema(first: &Schema, second: &Schema) ->
     let types = union(first.types(), second.types(), OneSided::Flagged)
         .map_err(|error| error.in_table(first.table()))?;
     let key = key_fields(&types, first);
-    Schema::assemble(first.table().into(), types, key, Vec::new())
+    Schema::assemble(first.table().into(), types, key, Vec::new(), first.is_shared())
 }
 
 /// Merges the changes that two sides made to a table's fields, variants, integer widths and
@@ -82,7 +82,13 @@ fn combine(base: Option<&Schema>, first: &Schema, second: &Schema) -> Result<Sch
         });
     }
     let key = key_fields(&types, first);
-    let mut merged = Schema::assemble(first.table().into(), types, key, indexes)?;
+    let mut merged = Schema::assemble(
+        first.table().into(),
+        types,
+        key,
+        indexes,
+        first.is_shared() || second.is_shared(),
+    )?;
     // The side that lacks the field of a new index may be an older program's.
     for side in [first, second] {
         let is_new =
