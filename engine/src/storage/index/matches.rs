@@ -84,13 +84,8 @@ impl Matches {
                 set.0.len()
             } else {
                 let within = layer.addresses(target.table(), &ByteRange::default())?;
-                count_rows(&mut Picked::set(
-                    &target.state,
-                    number,
-                    Direction::Forward,
-                    within,
-                    set,
-                ))?
+                let picked = Picked::set(&target.state, number, Direction::Forward, within, set);
+                count_rows(&mut picked.keys_only())?
             };
         }
         match is_negated {

@@ -18,12 +18,23 @@ pub(super) struct Picked {
     layer: usize,
     direction: Direction,
     source: Source,
+    needs_records: bool,
 }
 
 enum Source {
     List(Blocks, std::vec::IntoIter<Address>),
     Set(Blocks, Box<treemap::IntoIter>),
     AllBut(Rows, RoaringTreemap),
+}
+
+impl Source {
+    #[inline]
+    fn whole(&self, row: RawRow) -> Result<RawRow> {
+        match self {
+            Self::List(blocks, _) | Self::Set(blocks, _) => blocks.whole(row),
+            Self::AllBut(rows, _) => rows.whole(row),
+        }
+    }
 }
 
 impl Picked {
@@ -38,8 +49,11 @@ impl Picked {
             list.reverse();
         }
         list.iter().take(LOOK_AHEAD).for_each(|&address| segment.prefetch(address));
-        let source = Source::List(Blocks::new(segment, direction, Reuse::Likely), list.into_iter());
-        Self { state: Arc::clone(state), layer, direction, source }
+        let source = Source::List(
+            Blocks::new(segment, direction, Reuse::Likely).with_stubs(),
+            list.into_iter(),
+        );
+        Self { state: Arc::clone(state), layer, direction, source, needs_records: true }
     }
 
     /// The rows `within` a range that are in `set`, or else that are not.
@@ -52,13 +66,21 @@ impl Picked {
     ) -> Self {
         let segment = &state.stack.layers[layer];
         let source = if is_negated {
-            Source::AllBut(Rows::new(segment, within, direction, Reuse::Likely), set)
+            Source::AllBut(Rows::new(segment, within, direction, Reuse::Likely).with_stubs(), set)
         } else {
             set.remove_range(..within.start);
             set.remove_range(within.end..);
-            Source::Set(Blocks::new(segment, direction, Reuse::Likely), Box::new(set.into_iter()))
+            Source::Set(
+                Blocks::new(segment, direction, Reuse::Likely).with_stubs(),
+                Box::new(set.into_iter()),
+            )
         };
-        Self { state: Arc::clone(state), layer, direction, source }
+        Self { state: Arc::clone(state), layer, direction, source, needs_records: true }
+    }
+
+    /// Leaves large records unread, for a caller that only counts the rows.
+    pub fn keys_only(self) -> Self {
+        Self { needs_records: false, ..self }
     }
 
     fn advance(&mut self) -> Result<Option<RawRow>> {
@@ -78,6 +100,7 @@ impl Picked {
             };
             match row.transpose()? {
                 Some(row) if !self.state.stack.shows(self.layer, &row)? => {}
+                Some(row) if self.needs_records => return self.source.whole(row).map(Some),
                 row => return Ok(row),
             }
         }

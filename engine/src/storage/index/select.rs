@@ -41,7 +41,7 @@ fn with_keys(target: &Target, layer: &Arc<Segment>, test: &Test) -> Result<Roari
     let mut set = RoaringTreemap::new();
     for keys in &test.ranges {
         let within = layer.addresses(target.table(), keys)?;
-        let mut rows = Rows::new(layer, within, Direction::Forward, Reuse::Likely);
+        let mut rows = Rows::new(layer, within, Direction::Forward, Reuse::Likely).with_stubs();
         while let Some((address, row)) = rows.next_with_address()? {
             if row.is_live() && test.pattern.as_deref().is_none_or(|it| it.matches(row.key())) {
                 set.insert(address);

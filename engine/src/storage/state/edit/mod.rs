@@ -18,14 +18,13 @@ use super::State;
 use super::staging::{Spill, Staging};
 use super::system::{self, SYSTEM, SYSTEM_SCHEMA};
 use crate::storage::error::{Error, Result};
-use crate::storage::segment::{Direction, RawRow, Stack, TOMBSTONE};
+use crate::storage::segment::{Direction, MAX_RECORD_LEN, RawRow, Stack, TOMBSTONE};
 use crate::storage::tables::{self, Tables, Versions};
 use crate::types::codec::ByteRange;
 use crate::types::row::Row;
 use crate::types::schema::Schema;
 use crate::types::value::{Indexer, Scratch};
 
-const MAX_RECORD_LEN: usize = 256 << 20;
 /// The limit on keys and on index terms.
 const MAX_KEY_LEN: usize = 64 << 10;
 
