@@ -82,6 +82,24 @@ impl Options {
 
     /// Like [`repair`](Self::repair), on any backend.
     pub fn repair_backend(&self, backend: Arc<dyn Backend>) -> Result<Repair> {
-        upkeep::repair(&self.context(backend))
+        upkeep::repair(&self.context(backend), None)
+    }
+
+    /// Like [`repair`](Self::repair), and takes from a clone each commit that would be lost. That
+    /// is the only cure for damage to a large record, which a store keeps once.
+    ///
+    /// The clone is only read, and no branch moves on to commits that only the clone has had.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Unrelated`](crate::Error::Unrelated) if it is a clone of another store.
+    pub fn repair_from(&self, location: impl AsRef<Path>, clone: &Store) -> Result<Repair> {
+        self.repair_backend_from(backend_at(location.as_ref())?, clone)
+    }
+
+    /// Like [`repair_from`](Self::repair_from), on any backend.
+    pub fn repair_backend_from(&self, backend: Arc<dyn Backend>, clone: &Store) -> Result<Repair> {
+        let context = self.context(backend);
+        clone.as_source(|clone| upkeep::repair(&context, Some(clone.ledger)))
     }
 }

@@ -54,6 +54,7 @@ impl Options {
             transaction_memory: 256 << 20,
             retention: None,
             format: None,
+            is_plain: None,
             migrations: Migrations::new(),
         };
         Self { settings, create: true, hasher: IdHasher { bits: 64 } }
@@ -128,6 +129,17 @@ impl Options {
     /// [upgrade](Store::upgrade) it.
     pub fn format(mut self, format: Format) -> Self {
         self.settings.format = Some(format);
+        self
+    }
+
+    /// Whether a store, clone or [upgrade](Store::upgrade) that these options make is a plain Pippin
+    /// repository, which other programs can replay. Its log is then not compressed, and has each
+    /// version of a record in full.
+    ///
+    /// By default only [`Format::V1`] is plain, and a clone of a plain [`Format::V2`] store. So a
+    /// clone with this option exports a whole history.
+    pub fn plain_log(mut self, is_plain: bool) -> Self {
+        self.settings.is_plain = Some(is_plain);
         self
     }
 

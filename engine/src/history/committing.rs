@@ -5,7 +5,7 @@ use crate::backend::environment;
 use crate::format::pippin::Sum;
 use crate::storage::error::{Error, Result};
 use crate::storage::index;
-use crate::storage::log::CommitInfo;
+use crate::storage::log::{self, CommitInfo, Format, stamp};
 use crate::storage::segment::Stack;
 use crate::storage::state::{Delta, Edit};
 use crate::storage::writer::{NewCommit, Writer};
@@ -45,8 +45,13 @@ fn describe(
     merged: Option<Merged>,
     message: &str,
 ) -> Result<CommitInfo> {
+    let now = environment::since_epoch();
     let text = CommitInfo::text_of(message, writer.context().settings.author.as_deref());
     Error::check_size(text.len(), MAX_MESSAGE_LEN, || "the commit's message".into())?;
+    let text = match writer.ledger.format() {
+        Format::V1 => text,
+        _ => stamp::join(text, &stamp::new(now, log::random()?)),
+    };
     let parents = || [head].into_iter().chain(merged.map(|merged| merged.commit));
     let step = if merged.is_some_and(|merged| merged.is_pure) { PURE_MERGE_STEP } else { 1 };
     Ok(CommitInfo {
@@ -55,7 +60,7 @@ fn describe(
             .map(|parent| parent.number.saturating_add(step))
             .max()
             .unwrap_or_default(),
-        time: environment::unix_time(),
+        time: now.as_secs() as i64,
         text,
         ..CommitInfo::default()
     })

@@ -48,11 +48,14 @@ impl RecordHistory {
         }
         let id = self.ledger.generation.hasher().id(self.table, &self.key);
         let mut element = None;
-        self.ledger.read_changes(commit, |change, crowded| {
-            if change.id == id {
-                element = Some((change.data.to_vec(), crowded));
+        self.ledger.read_logged(commit, |change, crowded| {
+            if change.id() != id {
+                return Ok(());
             }
-            Ok(())
+            change.resolve(&self.ledger.generation.logs, |change| {
+                element = Some((change.data.to_vec(), crowded));
+                Ok(())
+            })
         })?;
         let Some((data, crowded)) = element else { return Ok(None) };
         let is_it =

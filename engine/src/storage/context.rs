@@ -8,7 +8,7 @@ use parking_lot::Mutex;
 use crate::backend::environment;
 use crate::backend::{Backend, Guarded};
 use crate::storage::error::{Error, Result};
-use crate::storage::log::{Format, Listing, Place};
+use crate::storage::log::{Entry, Format, Listing};
 use crate::storage::segment::{Cache, Stack};
 use crate::storage::state::{Spill, needs_format_2};
 use crate::types::migration::Migrations;
@@ -35,6 +35,8 @@ pub(crate) struct Settings {
     pub retention: Option<Duration>,
     /// The format of a store that is made, if the caller has chosen one.
     pub format: Option<Format>,
+    /// Whether a log that is begun stays plain in format 2, if the caller has said.
+    pub is_plain: Option<bool>,
     pub migrations: Migrations,
 }
 
@@ -106,9 +108,9 @@ impl Context {
     }
 
     /// The cost of replaying an entry, to be set against [`Settings::checkpoint_after`].
-    pub fn weight(&self, Place { len, changes, .. }: Place) -> u64 {
+    pub fn weight(&self, entry: &Entry) -> u64 {
         let fixed = if self.backend.is_remote() { REMOTE_COMMIT_WEIGHT } else { COMMIT_WEIGHT };
-        len.max(changes.saturating_mul(CHANGE_WEIGHT)).saturating_add(fixed)
+        entry.plain_len.max(entry.place.changes.saturating_mul(CHANGE_WEIGHT)).saturating_add(fixed)
     }
 
     pub fn is_due(&self, weight: u64) -> bool {

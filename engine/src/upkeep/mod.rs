@@ -8,10 +8,13 @@
 //!   over to them, and only then do the old ones go.
 //! - Whatever replaces files holds the turn. Checking, and reading a clone's source, hold no lock.
 
+mod base;
 mod clone;
 mod compact;
 mod exchange;
+mod naming;
 mod prune;
+mod readable;
 mod repair;
 mod rewrite;
 mod upgrade;

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 
-use super::rewrite::{Contents, check_contents};
+use super::base::check_contents;
+use super::rewrite::Contents;
 use crate::format::pippin::Sum;
 use crate::history::{self, Gap};
 use crate::storage::error::Result;

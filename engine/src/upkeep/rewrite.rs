@@ -5,24 +5,16 @@ use std::sync::Arc;
 
 use foldhash::HashSet;
 
+use super::base::{self, Start};
 use super::compact::compact_if_due;
 use crate::format::pippin::Sum;
-use crate::history::{self, Differences, Scope};
+use crate::history;
 use crate::storage::context::Context;
 use crate::storage::error::{Error, Result};
 use crate::storage::ledger::{Generation, Ledger};
-use crate::storage::log::{Action, CommitInfo, Format, Label, Link, MAIN, Name, RefKind, Refs};
-use crate::storage::segment::{self, Output, RawRow, TOMBSTONE};
-use crate::storage::snapshot::{
-    Catalog, CatalogEdit, Checkpoint, Known, Manifest, SegmentRef, Snapshot,
-};
-use crate::storage::state::{Delta, State};
-use crate::storage::tables::Tables;
+use crate::storage::log::{Action, CommitInfo, Format, Label, Link, MAIN, RefKind, Refs};
 use crate::storage::writer::Writer;
 use crate::types::codec::ByteRange;
-
-/// A commit whose first parent is left out, with its state.
-pub(super) type Start = (Arc<CommitInfo>, Arc<State>);
 
 #[derive(Debug, Default)]
 pub(super) struct Contents {
@@ -32,6 +24,8 @@ pub(super) struct Contents {
     /// The ancestors that are left out.
     pub pruned: Vec<Link>,
     pub refs: Refs,
+    /// A clone, and those of the commits that are to be read from it.
+    pub borrowed: Option<(Ledger, HashSet<Sum>)>,
 }
 
 impl Contents {
@@ -105,28 +99,28 @@ impl Contents {
     ) -> Result<Arc<Generation>> {
         self.starts.iter().try_for_each(|(_, state)| context.check_format(format, &state.stack))?;
         let has_base = !self.starts.is_empty() || !self.pruned.is_empty();
-        let label = Label::generate(source.generation.label.identity, format, has_base)?;
+        let old = source.generation.label;
+        // Only a clone or an upgrade may change how the log is written.
+        let chosen = context.settings.is_plain.filter(|_| number == 0 || format != old.format);
+        let is_plain = chosen.unwrap_or(old.format >= Format::V2 && !old.is_packed);
+        let label = Label::generate(old.identity, format, is_plain, has_base)?;
         let mut generation = Generation::new(context, number, label)?;
         if !generation.create_log(0)? {
             return Err(Error::Raced);
         }
         if label.has_base {
             self.starts.sort_by_key(|(commit, _)| std::cmp::Reverse(commit.number));
-            let fill = |output: &mut Output| self.write_base(output, &generation, source);
-            let base = Snapshot::create(
-                &context.backend,
-                Name::Base(number),
-                label.salt,
-                &context.cache,
-                generation.packing(),
-                fill,
-            )?;
-            generation.base = Some(base);
+            generation.base = Some(base::write(&generation, &self.starts, &self.pruned, source)?);
         }
 
         let generation = Arc::new(generation);
         let mut writer = Writer::detached(Ledger::at_snapshot(&generation, None));
-        history::receive(&mut writer, source, &self.commits)?;
+        let lender = |commit: &CommitInfo| {
+            self.borrowed.as_ref().filter(|(_, ids)| ids.contains(&commit.id))
+        };
+        for run in self.commits.chunk_by(|a, b| lender(a).is_some() == lender(b).is_some()) {
+            history::receive(&mut writer, lender(&run[0]).map_or(source, |(clone, _)| clone), run)?;
+        }
         let mut refs = self.refs.iter().peekable();
         while let Some((kind, name, target)) = refs.next() {
             // The last entry is synced, and vouches for all before it.
@@ -138,64 +132,6 @@ impl Contents {
         }
         compact_if_due(&mut writer).map(|()| generation)
     }
-
-    /// The newest start is written whole, and each other as its differences from that.
-    fn write_base(
-        &self,
-        output: &mut Output,
-        generation: &Generation,
-        source: &Ledger,
-    ) -> Result<Manifest> {
-        let (mut edit, mut heads, hasher) =
-            (CatalogEdit::default(), Vec::new(), generation.hasher());
-        let mut whole: Option<(SegmentRef, &Arc<State>)> = None;
-        for (commit, state) in &self.starts {
-            let counts = check_contents(source, commit, state)?.counts;
-            let extent = match whole {
-                None => segment::write(output, state.stack.all().live(), hasher, state.tables()?)?,
-                Some((_, whole)) => {
-                    segment::write(output, overlay(whole, state)?, hasher, state.tables()?)?
-                }
-            };
-            let segment = SegmentRef { in_base: true, extent };
-            let stack = whole.iter().map(|(whole, _)| *whole).chain([segment]).collect();
-            let checkpoint = Checkpoint { commit: commit.id, stack, counts, depth: 0, delta: None };
-            let commit = Arc::new(CommitInfo { place: None, ..CommitInfo::clone(commit) });
-            edit.add_checkpoint(&checkpoint);
-            let known = Known { commit, backlog: 0, checkpoint: Some(Arc::new(checkpoint)) };
-            edit.add_commit(&known);
-            if whole.is_none() {
-                whole = Some((segment, state));
-                heads.push(known);
-            }
-        }
-        self.pruned.iter().for_each(|link| edit.add_pruned(link));
-        let extent = Catalog::new(Vec::new()).with(edit)?.0.write(output, true, &Tables::new())?;
-        let catalog = vec![SegmentRef { in_base: true, extent }];
-        Ok(Manifest { catalog, heads, ..Manifest::empty(generation.first_tip()) })
-    }
-}
-
-/// Fails unless the rows of a state give the commit's sum. Returns them as changes to nothing.
-pub(super) fn check_contents(ledger: &Ledger, commit: &CommitInfo, state: &State) -> Result<Delta> {
-    let all = Delta::plan(&State::empty(state.stack.hasher), state.stack.clone())?;
-    if all.sum()? == commit.content_sum() { Ok(all) } else { Err(ledger.wrong_sum(commit)) }
-}
-
-/// The rows and tombstones that turn one state into another.
-fn overlay(from: &Arc<State>, to: &Arc<State>) -> Result<impl Iterator<Item = Result<RawRow>>> {
-    let mut differences = Differences::by_scan([from, to].map(Arc::clone), Scope::Everything)?;
-    let tombstone = |old: RawRow| {
-        let mut row = Vec::new();
-        segment::put_row(&mut row, old.table(), TOMBSTONE, old.key(), &[]);
-        RawRow::copy_of(&row)
-    };
-    Ok(std::iter::from_fn(move || {
-        differences
-            .next_pair()
-            .map(|pair| pair.and_then(|(old, new)| new.or_else(|| tombstone(old?))))
-            .transpose()
-    }))
 }
 
 /// Removes a generation that never came into use.

@@ -60,11 +60,14 @@ fn pipcheck_and_bagcheck_accept_a_store() {
         let output = Command::new("python3").arg(tool).args(paths).output().unwrap();
         assert!(output.status.success(), "{output:?}");
     };
-    let folder = Folder::new();
+    let (folder, plain) = (Folder::new(), Folder::new());
     fill(&folder);
+    options().plain_log(true).log_size(16 << 10).clone_store(&folder.open(), plain.path()).unwrap();
     for _ in 0..2 {
-        run("pipcheck.py", &[folder.path().into()]);
-        run("bagcheck.py", &snapshots(&folder));
-        folder.open().compact().unwrap();
+        run("pipcheck.py", &[plain.path().into()]);
+        for folder in [&folder, &plain] {
+            run("bagcheck.py", &snapshots(folder));
+            folder.open().compact().unwrap();
+        }
     }
 }

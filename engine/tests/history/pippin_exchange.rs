@@ -1,9 +1,9 @@
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Output};
 
 use pipbag::pippin::Repository;
-use pipbag::{Bag, Error, Record, Store};
+use pipbag::{Bag, Error, Format, Record, Store};
 use serde_json::{Map, Value};
 
 use crate::support::{all, assert_fails, assert_sound, item, put, records, remove};
@@ -68,14 +68,41 @@ fn an_exported_commit_keeps_its_author_when_imported() {
     assert_eq!(copy.author.as_deref(), Some("Ada"));
 }
 
+#[test]
+fn a_plain_clone_is_a_pippin_repository_and_a_packed_store_is_refused_as_one() {
+    let folder = tempfile::tempdir().unwrap();
+    let [packed, plain, copy] = ["packed", "plain", "copy"].map(|name| folder.path().join(name));
+    let store = busy_store(&packed);
+    let refusal = Repository::open(&packed).unwrap_err();
+    assert!(refusal.to_string().contains("essential"), "{refusal}");
+
+    let clone = Store::options().plain_log(true).clone_store(&store, &plain).unwrap();
+    assert_eq!(clone.format().unwrap(), Format::V2);
+    // It stays plain, and so does its own clone, without being told again.
+    let clone = Store::open(&plain).unwrap();
+    put(&clone, &[item(4, 0, 0)]);
+    clone.prune_unreachable().unwrap();
+    Store::options().clone_store(&clone, &copy).unwrap();
+    for folder in [plain, copy] {
+        let repository = Repository::open(&folder).unwrap();
+        let sums = Vec::from_iter(repository.history().iter().map(|state| state.sum.to_string()));
+        assert!(all(clone.log_all()).iter().all(|commit| sums.contains(&commit.id.to_string())));
+        assert!(repository.warnings().is_empty());
+    }
+}
+
 fn corpus() -> PathBuf {
     std::env::var_os("PIPBAG_CORPUS").expect("set PIPBAG_CORPUS to the corpus folder").into()
 }
 
+fn check(folder: &Path) -> Output {
+    let checker = corpus().join("../tools/pipcheck.py");
+    Command::new("python3").arg(checker).arg(folder).output().unwrap()
+}
+
 #[track_caller]
 fn assert_checker_accepts(folder: &Path) {
-    let checker = corpus().join("../tools/pipcheck.py");
-    let output = Command::new("python3").arg(checker).arg(folder).output().unwrap();
+    let output = check(folder);
     assert!(output.status.success(), "{output:?}");
 }
 
@@ -86,9 +113,14 @@ fn the_checker_accepts_branches_tags_merges_a_clone_and_an_export() {
     let [origin, clone, export] =
         ["origin", "clone", "export"].map(|name| folder.path().join(name));
     let store = busy_store(&origin);
-    Store::options().clone_store(&store, &clone).unwrap();
+    Store::options().plain_log(true).clone_store(&store, &clone).unwrap();
     store.export_pippin("main", &export).unwrap();
-    [origin, clone, export].iter().for_each(|folder| assert_checker_accepts(folder));
+    [clone, export].iter().for_each(|folder| assert_checker_accepts(folder));
+    let refusal = check(&origin);
+    assert!(
+        !refusal.status.success() && format!("{refusal:?}").contains("essential"),
+        "{refusal:?}"
+    );
 }
 
 #[test]

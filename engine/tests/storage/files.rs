@@ -8,6 +8,8 @@ use std::sync::Arc;
 
 use pipbag::backend::{Backend, MemoryBackend};
 
+use crate::packed;
+
 pub type Files = BTreeMap<String, Vec<u8>>;
 
 pub const LOG: &str = "store-ss0-cl0.piplog";
@@ -54,6 +56,9 @@ pub fn find(bytes: &[u8], text: &str) -> usize {
 
 /// Where each entry of a log starts.
 pub fn entries(log: &[u8]) -> Vec<usize> {
+    if let Some(parts) = packed::parts(log) {
+        return parts.iter().filter(|part| part.starts_entry).map(|part| part.start).collect();
+    }
     let opens =
         |at: &usize| log[*at..].starts_with(b"COMMIT\0") || log[*at..].starts_with(b"MERGE");
     (0..log.len())

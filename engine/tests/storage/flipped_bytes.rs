@@ -5,7 +5,7 @@ use std::sync::Arc;
 use pipbag::Durability::Synced;
 use pipbag::backend::Backend;
 use pipbag::backend::testing::SimulatedDisk;
-use pipbag::{Error, Result, Revision, Store};
+use pipbag::{Error, Format, Result, Revision, Store};
 
 use crate::files::{self, Files};
 use crate::model::{Checked, Notes, Picture, add, check_sound, notes};
@@ -16,9 +16,11 @@ use crate::session::{FOLDER, Session};
 const WHOLE: &[Step] =
     &[MAIN, CreateDraft, DRAFT, Checkpoint, MAIN, Tag("v1"), MergeDraft, Checkpoint, MAIN];
 const PRUNED: &[Step] = &[MAIN, MAIN, Prune("main"), MAIN, Checkpoint, MAIN];
+const LARGE: &[Step] = &[SharingCommit, Prune("main"), SharingCommit, Checkpoint, SharingCommit];
 
 struct Sample {
     files: Files,
+    clone: Store,
     /// Before and after the last commit.
     pictures: [Picture; 2],
     /// The file and offset of the last commit.
@@ -26,16 +28,19 @@ struct Sample {
 }
 
 impl Sample {
-    fn new(steps: &[Step]) -> Self {
-        let disk = SimulatedDisk::new(0);
-        let mut session = Session::on_empty(&disk, &Store::options().log_size(2000));
+    fn new(format: Format, steps: &[Step]) -> Self {
+        let (disk, log_size) =
+            (SimulatedDisk::new(0), if format == Format::V1 { 2000 } else { 800 });
+        let mut session =
+            Session::on_empty(&disk, &Store::options().format(format).log_size(log_size));
         session.run(&[&[Open(Synced)], steps].concat()).unwrap();
         let before = session.timeline.latest().clone();
         session.run(&[MAIN]).unwrap();
         let files = files::read(&*disk.backend(FOLDER));
         let (name, log) = files.iter().rfind(|(name, _)| name.ends_with(".piplog")).unwrap();
         let last_commit = (name.clone(), files::entries(log).pop().unwrap());
-        Self { files, pictures: [before, session.timeline.latest().clone()], last_commit }
+        let clone = Store::options().open_backend(files::in_memory(&files)).unwrap();
+        Self { files, clone, pictures: [before, session.timeline.latest().clone()], last_commit }
     }
 
     fn flip(&self, name: &str, offset: usize, mask: u8) -> Checked {
@@ -55,6 +60,8 @@ impl Sample {
         if reported.is_empty() || reported.iter().any(|(file, _)| !file.ends_with(name)) {
             return Err(format!("the damage is said to be in {reported:?}").into());
         }
+        let copy = files::in_memory(&files::read(&*backend));
+        self.check_repair_from_clone(&copy).map_err(|error| format!("with a clone: {error}"))?;
         self.check_repair(&backend, &damaged).map_err(|error| format!("repair: {error}").into())
     }
 
@@ -85,6 +92,19 @@ impl Sample {
         check_sound(&store)
     }
 
+    /// Only what was in bytes that cannot be made sense of may be missing.
+    fn check_repair_from_clone(&self, backend: &Arc<dyn Backend>) -> Checked {
+        let repair = Store::options().repair_backend_from(backend.clone(), &self.clone)?;
+        let store = Store::options().open_backend(backend.clone())?;
+        if repair.lost.iter().any(|loss| !loss.contains("store-ss")) {
+            return Err(repair.to_string().into());
+        }
+        if repair.is_lossless() {
+            Picture::find(&self.pictures[1..], &store)?;
+        }
+        check_sound(&store)
+    }
+
     /// A commit is gone only if the report names it, or admits a loss that it cannot name.
     fn check_repair(&self, backend: &Arc<dyn Backend>, damaged: &[u8]) -> Checked {
         let repair = Store::options().repair_backend(backend.clone())?;
@@ -109,8 +129,8 @@ impl Sample {
     }
 }
 
-fn flip_every(stride: usize, steps: &[Step]) {
-    let (sample, mut rng) = (Sample::new(steps), fastrand::Rng::with_seed(0));
+fn flip_every(stride: usize, format: Format, steps: &[Step]) {
+    let (sample, mut rng) = (Sample::new(format, steps), fastrand::Rng::with_seed(0));
     let (mut flips, mut failures) = (0, Vec::new());
     for (name, bytes) in &sample.files {
         for offset in (0..bytes.len()).rev().step_by(stride) {
@@ -126,13 +146,19 @@ fn flip_every(stride: usize, steps: &[Step]) {
 
 #[test]
 fn a_flipped_byte_is_reported_and_never_read() {
-    flip_every(53, WHOLE);
-    flip_every(53, PRUNED);
+    for (stride, format) in [(53, Format::V1), (23, Format::V2)] {
+        flip_every(stride, format, WHOLE);
+        flip_every(stride, format, PRUNED);
+    }
+    flip_every(83, Format::V2, LARGE);
 }
 
 #[test]
 #[ignore = "exhaustive; run it with --release"]
 fn exhaustive_flipped_bytes_are_reported_and_never_read() {
-    flip_every(1, WHOLE);
-    flip_every(1, PRUNED);
+    for format in [Format::V1, Format::V2] {
+        flip_every(1, format, WHOLE);
+        flip_every(1, format, PRUNED);
+    }
+    flip_every(1, Format::V2, LARGE);
 }

@@ -8,13 +8,17 @@ mod files;
 mod flipped_bytes;
 #[cfg(unix)]
 mod forks;
+mod formats;
 mod killed_writers;
+mod large_records;
 mod limits;
 mod litter;
 mod model;
 #[cfg(unix)]
 mod moved_folders;
+mod newer_entries;
 mod odd_failures;
+mod packed;
 #[cfg(unix)]
 mod permissions;
 mod power_loss;
@@ -22,6 +26,7 @@ mod repairing;
 mod replaced_files;
 mod scenarios;
 mod session;
+mod sizes;
 #[cfg(target_os = "linux")]
 mod system_calls;
 mod taking_turns;

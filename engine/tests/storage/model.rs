@@ -23,6 +23,12 @@ pub fn note(id: u32) -> Note {
     Note { id, colour: (id % 3) as u8, body: format!("note {id}").into_bytes() }
 }
 
+pub fn noise(seed: u64, len: usize) -> Vec<u8> {
+    let mut bytes = vec![0; len];
+    fastrand::Rng::with_seed(seed).fill(&mut bytes);
+    bytes
+}
+
 pub fn add(store: &Store, id: u32) -> pipbag::Result<CommitId> {
     let mut tx = store.write()?;
     tx.put(&note(id))?;

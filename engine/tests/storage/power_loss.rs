@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use pipbag::Durability::Synced;
 use pipbag::backend::testing::{CrashPoint, SimulatedDisk, SyncSite};
-use pipbag::{Error, Store};
+use pipbag::{Error, Format, Store};
 
 use crate::files;
 use crate::model::{Checked, Picture};
@@ -108,14 +108,35 @@ fn crash_everywhere(states: u64, sparsity: [u64; 2]) -> u64 {
 
 #[test]
 fn a_crash_loses_nothing_that_was_acknowledged() {
-    crash_everywhere(400, [3, 20]);
+    crash_everywhere(600, [3, 20]);
 }
 
 #[test]
 fn the_end_of_a_log_outlives_a_writer_that_was_killed_before_syncing_it() {
+    let is_rollover = |scenario: &&Scenario| scenario.to_string().starts_with("log rollover");
     let all = scenarios::all();
-    let scenario =
-        all.iter().find(|scenario| scenario.to_string().starts_with("log rollover")).unwrap();
+    all.iter().filter(is_rollover).filter(|it| it.durability == Synced).for_each(kill_everywhere);
+}
+
+#[test]
+fn an_upgrade_that_is_interrupted_at_any_point_leaves_one_format_or_the_other() {
+    let all = scenarios::all();
+    let scenario = all.iter().find(|scenario| scenario.to_string().starts_with("upgrade after"));
+    let (trial, mut formats) = (Trial::new(scenario.unwrap(), None).unwrap(), Vec::new());
+    for point in trial.disk.crash_points() {
+        let (disk, allowed) =
+            (point.lose_power(point.moment()), trial.timeline.allowed_at(point.moment()));
+        let found = inspect(&disk, &allowed).unwrap_or_else(|error| panic!("{point}: {error}"));
+        let store = trial.scenario.options.open_backend(disk.backend(FOLDER)).unwrap();
+        formats.push(store.format().unwrap());
+        store.upgrade().unwrap();
+        assert_eq!(store.format().unwrap(), Format::V2);
+        inspect(&disk, &allowed[found..=found]).unwrap_or_else(|error| panic!("{point}: {error}"));
+    }
+    assert!(formats.contains(&Format::V1) && formats.last() == Some(&Format::V2));
+}
+
+fn kill_everywhere(scenario: &Scenario) {
     let trial = Trial::new(scenario, None).unwrap();
     for point in trial.disk.crash_points() {
         let allowed = trial.timeline.allowed_at(point.moment());

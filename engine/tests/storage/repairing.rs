@@ -5,17 +5,19 @@ use std::sync::Arc;
 
 use blake2::{Blake2b256, Digest};
 use pipbag::backend::{Backend, MemoryBackend};
-use pipbag::{CommitId, Error, Problem, Repair, Store};
+use pipbag::{CommitId, Error, Format, Problem, Repair, Store};
 
 use crate::files::{self, Files, LOG};
+use crate::formats::in_both_formats;
 use crate::model::{Note, add, check_sound, ids, note, notes};
+use crate::packed;
 
 const SNAPSHOT: &str = "store-ss0-cp0.bag";
 
 /// Commits 0 to 5 each add that note. There are checkpoints of 1 and 3, and a tag on 4.
-fn sample() -> (Files, Vec<CommitId>) {
+fn sample(format: Format) -> (Files, Vec<CommitId>) {
     let backend = Arc::new(MemoryBackend::new());
-    let store = Store::options().open_backend(backend.clone()).unwrap();
+    let store = Store::options().format(format).open_backend(backend.clone()).unwrap();
     let commit = |id| {
         let commit = add(&store, id).unwrap();
         match id {
@@ -55,9 +57,8 @@ fn survivors(store: &Store, commits: &[CommitId]) -> Vec<u32> {
     (0..commits.len() as u32).filter(survives).collect()
 }
 
-#[test]
-fn a_sound_store_loses_nothing() {
-    let (files, commits) = sample();
+fn a_sound_store_loses_nothing(format: Format) {
+    let (files, commits) = sample(format);
     let backend = files::in_memory(&files);
     let (repair, store) = repair(&backend);
     assert_eq!(repair.to_string(), "The store is sound.");
@@ -65,9 +66,8 @@ fn a_sound_store_loses_nothing() {
     assert_eq!(files::read(&*backend)[LOG], files[LOG]);
 }
 
-#[test]
-fn a_damaged_snapshot_is_rebuilt_from_the_log() {
-    let (files, commits) = sample();
+fn a_damaged_snapshot_is_rebuilt_from_the_log(format: Format) {
+    let (files, commits) = sample(format);
     let edits: [fn(&mut Vec<u8>); _] =
         [|bytes| damage_note(bytes, 2), |bytes| bytes.fill(0), Vec::clear];
     for edit in edits {
@@ -81,9 +81,8 @@ fn a_damaged_snapshot_is_rebuilt_from_the_log() {
     }
 }
 
-#[test]
-fn a_missing_root_snapshot_is_rebuilt() {
-    let (mut files, commits) = sample();
+fn a_missing_root_snapshot_is_rebuilt(format: Format) {
+    let (mut files, commits) = sample(format);
     files.remove("store-ss0.pip");
     let backend = files::in_memory(&files);
     assert!(matches!(Store::options().open_backend(backend.clone()), Err(Error::Damaged { .. })));
@@ -92,9 +91,8 @@ fn a_missing_root_snapshot_is_rebuilt() {
     assert_eq!(survivors(&store, &commits), [0, 1, 2, 3, 4, 5]);
 }
 
-#[test]
-fn a_damaged_commit_is_gone_only_until_the_next_checkpoint() {
-    let (files, commits) = sample();
+fn a_damaged_commit_is_gone_only_until_the_next_checkpoint(format: Format) {
+    let (files, commits) = sample(format);
     let backend = files::edited(&files, LOG, |log| damage_note(log, 2));
     let damaged = files::read(&*backend).remove(LOG).unwrap();
     let (repair, store) = repair(&backend);
@@ -104,24 +102,26 @@ fn a_damaged_commit_is_gone_only_until_the_next_checkpoint() {
     assert!(files::kept(&*backend).contains(&damaged));
 }
 
-#[test]
-fn a_damaged_commit_with_a_checkpoint_is_not_lost() {
-    let (files, commits) = sample();
+fn a_damaged_commit_with_a_checkpoint_is_not_lost(format: Format) {
+    let (files, commits) = sample(format);
     let (repair, store) = repair(&files::edited(&files, LOG, |log| damage_note(log, 3)));
     assert!(repair.is_lossless(), "{repair}");
     assert_eq!(survivors(&store, &commits), [0, 1, 2, 3, 4, 5]);
 }
 
-#[test]
-fn damage_after_the_last_checkpoint_takes_the_commits_that_depend_on_it() {
-    let (files, commits) = sample();
+fn damage_after_the_last_checkpoint_takes_the_commits_that_depend_on_it(format: Format) {
+    let (files, commits) = sample(format);
     let (repair, store) = repair(&files::edited(&files, LOG, |log| damage_note(log, 4)));
     assert_eq!(survivors(&store, &commits), [0, 1, 2, 3]);
     let (starts, [.., back, tagged, head]) = (files::entries(&files[LOG]), &commits[..]) else {
         unreachable!()
     };
     let expected = [
-        format!("bytes {} to {} of {LOG}", starts[4], starts[5]),
+        match format {
+            Format::V1 => format!("bytes {} to {} of {LOG}", starts[4], starts[5]),
+            // A packed commit's description has a checksum of its own.
+            _ => format!("commit {tagged:.12}, \"Add 4\""),
+        },
         format!("commit {head:.12}, \"Add 5\""),
         format!("the head {head:.12} of branch \"main\", which is back at {back:.12}"),
         format!("the tag \"v4\", of commit {tagged:.12}"),
@@ -130,9 +130,8 @@ fn damage_after_the_last_checkpoint_takes_the_commits_that_depend_on_it() {
     assert!(repair.lost.iter().zip(expected).all(|(loss, part)| loss.contains(&part)), "{repair}");
 }
 
-#[test]
-fn a_log_that_is_lost_whole_leaves_the_checkpoints() {
-    let (mut files, commits) = sample();
+fn a_log_that_is_lost_whole_leaves_the_checkpoints(format: Format) {
+    let (mut files, commits) = sample(format);
     let emptied = files::edited(&files, LOG, Vec::clear);
     files.remove(LOG);
     for backend in [emptied, files::in_memory(&files)] {
@@ -144,10 +143,9 @@ fn a_log_that_is_lost_whole_leaves_the_checkpoints() {
     }
 }
 
-#[test]
-fn a_log_that_has_lost_whole_entries_is_not_repaired_in_silence() {
+fn a_log_that_has_lost_whole_entries_is_not_repaired_in_silence(format: Format) {
     let backend = Arc::new(MemoryBackend::new());
-    let store = Store::options().log_size(1).open_backend(backend.clone()).unwrap();
+    let store = Store::options().format(format).log_size(1).open_backend(backend.clone()).unwrap();
     add(&store, 0).unwrap();
     store.create_tag("v0", "main").unwrap();
     add(&store, 1).unwrap();
@@ -164,9 +162,8 @@ fn a_log_that_has_lost_whole_entries_is_not_repaired_in_silence() {
     }
 }
 
-#[test]
-fn damage_to_both_copies_of_a_record_falls_back_to_what_is_whole() {
-    let (mut files, commits) = sample();
+fn damage_to_both_copies_of_a_record_falls_back_to_what_is_whole(format: Format) {
+    let (mut files, commits) = sample(format);
     [LOG, SNAPSHOT].iter().for_each(|name| damage_note(files.get_mut(*name).unwrap(), 2));
     let (repair, store) = repair(&files::in_memory(&files));
     assert_eq!(survivors(&store, &commits), [0, 1]);
@@ -177,9 +174,8 @@ fn damage_to_both_copies_of_a_record_falls_back_to_what_is_whole() {
     assert!(saved.starts_with(&[0, 1]) && !saved.contains(&2), "{saved:?}");
 }
 
-#[test]
-fn a_damaged_last_commit_is_set_aside_and_reported() {
-    let (files, commits) = sample();
+fn a_damaged_last_commit_is_set_aside_and_reported(format: Format) {
+    let (files, commits) = sample(format);
     let edits: [fn(&mut Vec<u8>); _] = [|log| damage_note(log, 5), |log| _ = log.pop()];
     for edit in edits {
         let backend = files::edited(&files, LOG, edit);
@@ -190,12 +186,14 @@ fn a_damaged_last_commit_is_set_aside_and_reported() {
 }
 
 /// Bad memory can change a record between its sum and the commit's checksum.
-#[test]
-fn a_commit_that_matches_its_checksum_but_not_its_sum_is_found_and_dropped() {
-    let (files, commits) = sample();
+fn a_commit_that_matches_its_checksum_but_not_its_sum_is_found_and_dropped(format: Format) {
+    let (files, commits) = sample(format);
     let starts = files::entries(&files[LOG]);
     let (repair, store) = repair(&files::edited(&files, LOG, |log| {
         damage_note(log, 2);
+        if let Some(parts) = packed::parts(log) {
+            return packed::reseal(log, &parts[2]);
+        }
         let (covered, checksum) = log[starts[2]..starts[3]].split_last_chunk_mut::<32>().unwrap();
         *checksum = Blake2b256::digest(covered).into();
     }));
@@ -204,9 +202,8 @@ fn a_commit_that_matches_its_checksum_but_not_its_sum_is_found_and_dropped() {
     assert_eq!(survivors(&store, &commits), [0, 1, 3, 4, 5]);
 }
 
-#[test]
-fn a_snapshot_from_a_copy_that_went_another_way_is_not_believed() {
-    let (files, _) = sample();
+fn a_snapshot_from_a_copy_that_went_another_way_is_not_believed(format: Format) {
+    let (files, _) = sample(format);
     let [mut ours, theirs] = [6, 7].map(|id| {
         let backend = files::in_memory(&files);
         let store = Store::options().open_backend(backend.clone()).unwrap();
@@ -222,29 +219,31 @@ fn a_snapshot_from_a_copy_that_went_another_way_is_not_believed() {
     assert_eq!(ids(&store), [0, 1, 2, 3, 4, 5, 6], "{repair}");
 }
 
-#[test]
-fn a_damaged_base_loses_only_the_records_of_the_damaged_block() {
+fn a_damaged_base_loses_only_the_records_of_the_damaged_block(format: Format) {
     let backend = Arc::new(MemoryBackend::new());
-    let store = Store::options().open_backend(backend.clone()).unwrap();
+    let store = Store::options().format(format).open_backend(backend.clone()).unwrap();
     store.transact("Fill", |tx| (0..2000).try_for_each(|id| tx.put(&note(id)))).unwrap();
     add(&store, 2000).unwrap();
     store.prune("main").unwrap();
     add(&store, 2001).unwrap();
 
     let (files, base) = (files::read(&*backend), "store-ss1.bag");
-    let (repair, store) = repair(&files::edited(&files, base, |bytes| damage_note(bytes, 1000)));
+    // The blocks come first, and take over a third of the file whether or not they are packed.
+    let (repair, store) = repair(&files::edited(&files, base, |bytes| {
+        let at = bytes.len() / 4;
+        bytes[at] ^= 1;
+    }));
     assert!(repair.to_string().contains("1 unreadable block"), "{repair}");
     let saved = notes(&store.read().unwrap()).unwrap();
     assert!(saved.iter().all(|(&id, saved)| *saved == note(id)));
     let lost = Vec::from_iter((0..=2001).filter(|id| !saved.contains_key(id)));
-    assert!(lost.contains(&1000) && lost.len() < 500, "{lost:?}");
+    assert!((1..500).contains(&lost.len()), "{lost:?}");
     assert_eq!(lost, Vec::from_iter(lost[0]..=lost[lost.len() - 1]));
 }
 
-#[test]
-fn a_store_that_is_open_follows_a_repair() {
+fn a_store_that_is_open_follows_a_repair(format: Format) {
     for damaged in [2, 4] {
-        let (files, _) = sample();
+        let (files, _) = sample(format);
         let folder = tempfile::tempdir().unwrap();
         files.iter().for_each(|(name, bytes)| fs::write(folder.path().join(name), bytes).unwrap());
         let bystander = Store::open(&folder).unwrap();
@@ -259,3 +258,20 @@ fn a_store_that_is_open_follows_a_repair() {
         assert!(ids(&Store::open(&folder).unwrap()).ends_with(&[6, 7]));
     }
 }
+
+in_both_formats!(
+    a_sound_store_loses_nothing,
+    a_damaged_snapshot_is_rebuilt_from_the_log,
+    a_missing_root_snapshot_is_rebuilt,
+    a_damaged_commit_is_gone_only_until_the_next_checkpoint,
+    a_damaged_commit_with_a_checkpoint_is_not_lost,
+    damage_after_the_last_checkpoint_takes_the_commits_that_depend_on_it,
+    a_log_that_is_lost_whole_leaves_the_checkpoints,
+    a_log_that_has_lost_whole_entries_is_not_repaired_in_silence,
+    damage_to_both_copies_of_a_record_falls_back_to_what_is_whole,
+    a_damaged_last_commit_is_set_aside_and_reported,
+    a_commit_that_matches_its_checksum_but_not_its_sum_is_found_and_dropped,
+    a_snapshot_from_a_copy_that_went_another_way_is_not_believed,
+    a_damaged_base_loses_only_the_records_of_the_damaged_block,
+    a_store_that_is_open_follows_a_repair,
+);

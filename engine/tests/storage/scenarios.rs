@@ -3,7 +3,7 @@
 use std::{fmt, thread};
 
 use pipbag::Durability::{self, Synced, Unsynced};
-use pipbag::{Options, Store};
+use pipbag::{Format, Options, Store};
 
 use crate::model::Checked;
 use crate::session::Step::{self, *};
@@ -13,6 +13,7 @@ pub const DRAFT: Step = Commit("draft");
 
 pub struct Scenario {
     name: &'static str,
+    format: Format,
     pub durability: Durability,
     pub options: Options,
     /// The first opens the store, and the last closes it and opens it again.
@@ -21,13 +22,17 @@ pub struct Scenario {
 
 impl fmt::Display for Scenario {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} ({:?})", self.name, self.durability)
+        write!(f, "{} ({:?}, {:?})", self.name, self.format, self.durability)
     }
 }
 
 pub fn all() -> Vec<Scenario> {
-    let plain = Store::options();
-    let short_logs = plain.clone().log_size(900);
+    [Format::V2, Format::V1].into_iter().flat_map(in_format).collect()
+}
+
+fn in_format(format: Format) -> Vec<Scenario> {
+    let plain = Store::options().format(format);
+    let short_logs = plain.clone().log_size(if format == Format::V1 { 900 } else { 500 });
     let eager = plain.clone().checkpoint_after(8 << 10);
     let both = short_logs.clone().checkpoint_after(12 << 10);
     let workloads: [(_, _, &[Step]); _] = [
@@ -45,11 +50,21 @@ pub fn all() -> Vec<Scenario> {
         ("prune", &plain, &[MAIN, Tag("v1"), MAIN, MAIN, Prune("main~1"), MAIN]),
         ("prune twice", &both, &[MAIN, MAIN, Prune("main"), MAIN, MAIN, Prune("main~1"), Compact]),
     ];
+    let own: [(_, _, &[Step]); _] = match format {
+        Format::V1 => [
+            ("upgrade", &plain, &[MAIN, Tag("v1"), SharingCommit, Checkpoint, MAIN, Upgrade, MAIN]),
+            ("upgrade after a prune", &both, &[SharingCommit, Prune("main"), MAIN, Upgrade, MAIN]),
+        ],
+        _ => [
+            ("large records", &plain, &[SharingCommit, Checkpoint, SharingCommit, Compact, MAIN]),
+            ("pruned large records", &both, &[SharingCommit, MAIN, Prune("main~1"), SharingCommit]),
+        ],
+    };
     let mut scenarios = Vec::new();
-    for (name, options, steps) in workloads {
+    for (name, options, steps) in workloads.into_iter().chain(own) {
         for durability in [Synced, Unsynced] {
             let steps = [&[Open(durability)], steps, &[Open(durability)]].concat();
-            scenarios.push(Scenario { name, durability, options: options.clone(), steps });
+            scenarios.push(Scenario { name, format, durability, options: options.clone(), steps });
         }
     }
     scenarios

@@ -7,7 +7,7 @@ use pipbag::backend::testing::SimulatedDisk;
 use pipbag::backend::{Backend, MemoryBackend};
 use pipbag::{CommitId, Durability, Options, Result, Store};
 
-use crate::model::{Checked, Note, Notes, Picture, check_sound};
+use crate::model::{Checked, Note, Notes, Picture, check_sound, noise};
 
 pub const FOLDER: &str = "home/store";
 
@@ -25,6 +25,8 @@ pub enum Step {
     Commit(&'static str),
     /// A commit to `main` that takes several writes.
     LargeCommit,
+    /// A commit to `main` of large records, which share bytes with each other and the last such.
+    SharingCommit,
     /// A transaction that changes nothing, and so acknowledges the head that it found.
     Confirm,
     CreateDraft,
@@ -38,6 +40,7 @@ pub enum Step {
     Compact,
     /// Prunes all before this revision.
     Prune(&'static str),
+    Upgrade,
 }
 
 /// The pictures that a store has gone through.
@@ -121,7 +124,7 @@ impl Session {
         let (begun, mut picture) = (self.disk.moment(), self.timeline.latest().clone());
         let is_promised = match step {
             Step::Open(_) | Step::ReopenBesideRival => self.has_written,
-            Step::Fork => false,
+            Step::Fork | Step::Upgrade => false,
             Step::Checkpoint | Step::Compact | Step::Prune(_) => true,
             _ => self.durability == Durability::Synced,
         };
@@ -159,9 +162,14 @@ impl Session {
         let head = match step {
             Step::Commit(branch) => {
                 let (store, notes) = (store.branch(branch)?, refs.get_mut(branch).unwrap());
-                return Ok(Some((commit(&store, branch, notes, 24)?, branch)));
+                return Ok(Some((commit(&store, branch, notes, Body::Small)?, branch)));
             }
-            Step::LargeCommit => commit(store, "main", refs.get_mut("main").unwrap(), 140_000)?,
+            Step::LargeCommit => {
+                commit(store, "main", refs.get_mut("main").unwrap(), Body::Noise(140_000))?
+            }
+            Step::SharingCommit => {
+                commit(store, "main", refs.get_mut("main").unwrap(), Body::Shared)?
+            }
             Step::Confirm => store.write()?.commit("Nothing")?,
             Step::MergeDraft => {
                 refs.insert("main".into(), merged(main, "draft", &refs["draft"]));
@@ -187,11 +195,13 @@ impl Session {
             Step::Fork => {
                 let memory = Arc::new(MemoryBackend::new());
                 let (peer, mut notes) = (Store::options().clone_into_backend(store, memory)?, main);
-                (0..3).try_for_each(|_| commit(&peer, "peer", &mut notes, 24).map(drop))?;
+                (0..3)
+                    .try_for_each(|_| commit(&peer, "peer", &mut notes, Body::Small).map(drop))?;
                 self.peer = Some((peer, notes));
                 return Ok(None);
             }
             Step::Checkpoint => return store.checkpoint().map(|()| None),
+            Step::Upgrade => return store.upgrade().map(|_| None),
             Step::Compact => return store.compact().map(|_| None),
             Step::Prune(before) => {
                 commits.retain(|(_, notes)| refs.values().any(|named| named == notes));
@@ -214,12 +224,34 @@ fn merged(mut ours: Notes, writer: &str, theirs: &Notes) -> Notes {
     ours
 }
 
+#[derive(Clone, Copy)]
+enum Body {
+    Small,
+    /// Bytes that neither compress nor recur.
+    Noise(usize),
+    Shared,
+}
+
+impl Body {
+    fn of(self, id: u32, version: u32) -> Vec<u8> {
+        match self {
+            Self::Small => vec![version as u8; 24],
+            Self::Noise(len) => noise(u64::from(id) << 32 | u64::from(version), len),
+            Self::Shared => {
+                let mut body = noise(0, 6000);
+                body[version as usize * 100] ^= 1;
+                body
+            }
+        }
+    }
+}
+
 /// Makes a state that the branch has never had, and that no part of the commit would give.
-fn commit(store: &Store, writer: &str, notes: &mut Notes, body_len: usize) -> Result<CommitId> {
+fn commit(store: &Store, writer: &str, notes: &mut Notes, body: Body) -> Result<CommitId> {
     let first = lane(writer).start;
     let next = notes.range(lane(writer)).next_back().map_or(first, |(id, _)| *id) + 1;
-    let body = vec![next as u8; body_len];
-    let written = [first, next].map(|id| Note { id, colour: (next % 3) as u8, body: body.clone() });
+    let written =
+        [first, next].map(|id| Note { id, colour: (next % 3) as u8, body: body.of(id, next) });
     let removed = (next > first + 2).then(|| next - 2);
     notes.extend(written.iter().map(|note| (note.id, note.clone())));
     notes.retain(|id, _| Some(*id) != removed);

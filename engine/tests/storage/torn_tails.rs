@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use pipbag::backend::{Backend, MemoryBackend};
-use pipbag::{Durability, Error, Options, Store};
+use pipbag::{Durability, Error, Format, Options, Store};
 
 use crate::files::{self, Files, LOG};
+use crate::formats::in_both_formats;
 use crate::model::{Note, add, check_sound, ids};
 
 fn open(backend: &Arc<dyn Backend>) -> Store {
@@ -35,9 +36,8 @@ fn assert_refused(backend: &Arc<dyn Backend>, damaged: &str) {
     assert_eq!(files::read(&**backend), before);
 }
 
-#[test]
-fn a_commit_that_is_cut_at_any_byte_is_dropped() {
-    let files = three_commits(Store::options());
+fn a_commit_that_is_cut_at_any_byte_is_dropped(format: Format) {
+    let files = three_commits(Store::options().format(format));
     for len in files::entries(&files[LOG])[2]..files[LOG].len() {
         let backend = files::edited(&files, LOG, |log| log.truncate(len));
         let store = open(&backend);
@@ -48,9 +48,8 @@ fn a_commit_that_is_cut_at_any_byte_is_dropped() {
     }
 }
 
-#[test]
-fn zeros_or_noise_after_the_last_commit_are_dropped_with_a_warning() {
-    let files = three_commits(Store::options());
+fn zeros_or_noise_after_the_last_commit_are_dropped_with_a_warning(format: Format) {
+    let files = three_commits(Store::options().format(format));
     let mut rng = fastrand::Rng::with_seed(1);
     for tail in [vec![0; 4096], Vec::from_iter((0..777).map(|_| rng.u8(..)))] {
         let backend = files::edited(&files, LOG, |log| log.extend(&tail));
@@ -63,10 +62,9 @@ fn zeros_or_noise_after_the_last_commit_are_dropped_with_a_warning() {
     }
 }
 
-#[test]
-fn damage_before_the_last_commit_stops_writing_and_cuts_nothing() {
+fn damage_before_the_last_commit_stops_writing_and_cuts_nothing(format: Format) {
     for durability in [Durability::Synced, Durability::Unsynced] {
-        let files = three_commits(Store::options().durability(durability));
+        let files = three_commits(Store::options().format(format).durability(durability));
         let starts = files::entries(&files[LOG]);
         for range in [
             starts[0]..starts[0] + 1,
@@ -80,9 +78,8 @@ fn damage_before_the_last_commit_stops_writing_and_cuts_nothing() {
     }
 }
 
-#[test]
-fn a_log_that_is_cut_or_missing_before_the_last_one_is_damage() {
-    let mut files = three_commits(Store::options().log_size(1));
+fn a_log_that_is_cut_or_missing_before_the_last_one_is_damage(format: Format) {
+    let mut files = three_commits(Store::options().format(format).log_size(1));
     let middle = "store-ss0-cl1.piplog";
     for len in [files::entries(&files[middle])[1], files[middle].len() - 1] {
         assert_refused(&files::edited(&files, middle, |log| log.truncate(len)), middle);
@@ -94,16 +91,14 @@ fn a_log_that_is_cut_or_missing_before_the_last_one_is_damage() {
     }
 }
 
-#[test]
-fn a_log_that_ends_before_its_snapshot_is_damage() {
-    let files = three_commits(Store::options().checkpoint_after(1));
+fn a_log_that_ends_before_its_snapshot_is_damage(format: Format) {
+    let files = three_commits(Store::options().format(format).checkpoint_after(1));
     let len = files::entries(&files[LOG])[2];
     assert_refused(&files::edited(&files, LOG, |log| log.truncate(len)), LOG);
 }
 
-#[test]
-fn a_record_that_holds_commits_does_not_pass_for_them() {
-    let files = three_commits(Store::options());
+fn a_record_that_holds_commits_does_not_pass_for_them(format: Format) {
+    let files = three_commits(Store::options().format(format));
     let starts = files::entries(&files[LOG]);
     // This very store's later commits, with its salt, at every alignment.
     for shift in 0..8 {
@@ -126,3 +121,12 @@ fn a_record_that_holds_commits_does_not_pass_for_them() {
         assert_eq!(ids(&open(&damaged)), [1]);
     }
 }
+
+in_both_formats!(
+    a_commit_that_is_cut_at_any_byte_is_dropped,
+    zeros_or_noise_after_the_last_commit_are_dropped_with_a_warning,
+    damage_before_the_last_commit_stops_writing_and_cuts_nothing,
+    a_log_that_is_cut_or_missing_before_the_last_one_is_damage,
+    a_log_that_ends_before_its_snapshot_is_damage,
+    a_record_that_holds_commits_does_not_pass_for_them,
+);

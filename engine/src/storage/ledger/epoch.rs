@@ -12,6 +12,7 @@ use super::Generation;
 use crate::backend::environment;
 use crate::format::pippin::Sum;
 use crate::storage::error::{Error, Result};
+use crate::storage::log::{Found, Logs, Mark, ValueIndex};
 use crate::storage::segment::Segment;
 use crate::storage::snapshot::{Catalog, Known, Manifest, SegmentRef, Snapshot};
 use crate::storage::state::State;
@@ -29,9 +30,12 @@ pub(crate) struct Epoch {
     pub confirmed: AtomicI64,
     base: Option<Snapshot>,
     location: String,
+    logs: Arc<Logs>,
     catalog: OnceLock<Catalog>,
     /// The manifest's heads, and the commits that follow it in the log.
     recent: RwLock<HashMap<Sum, Known>>,
+    /// The large values of the entries that follow the manifest.
+    recent_values: RwLock<HashMap<Mark, Found>>,
     states: Mutex<States>,
 }
 
@@ -61,7 +65,9 @@ impl Epoch {
             confirmed: environment::unix_time().into(),
             base: generation.base.clone(),
             location: generation.context.location.clone(),
+            logs: Arc::clone(&generation.logs),
             catalog: OnceLock::new(),
+            recent_values: RwLock::default(),
             states: Mutex::default(),
         })
     }
@@ -88,7 +94,7 @@ impl Epoch {
         if let Some(catalog) = self.catalog.get() {
             return Ok(catalog);
         }
-        let catalog = Catalog::new(self.segments(&self.manifest.catalog)?);
+        let catalog = Catalog::new(self.segments(&self.manifest.catalog)?, &self.logs);
         Ok(self.catalog.get_or_init(|| catalog))
     }
 
@@ -103,6 +109,17 @@ impl Epoch {
 
     pub fn remember(&self, known: Known) {
         self.recent.write().entry(known.commit.id).or_insert(known);
+    }
+
+    pub fn recent_values(&self) -> Vec<(Mark, Found)> {
+        self.recent_values.read().iter().map(|(mark, found)| (*mark, *found)).collect()
+    }
+
+    /// A later value takes the place of an earlier one, which may be why it was written.
+    pub fn remember_values(&self, marks: &[(Mark, Found)]) {
+        if !marks.is_empty() {
+            self.recent_values.write().extend(marks.iter().copied());
+        }
     }
 
     pub fn cached_state(&self, id: Sum) -> Option<Arc<State>> {
@@ -128,5 +145,12 @@ impl Epoch {
         // Freeing a large state takes a while, and readers are waiting.
         drop(states);
         drop(evicted);
+    }
+}
+
+impl ValueIndex for Epoch {
+    fn find(&self, mark: Mark) -> Result<Option<Found>> {
+        let recent = self.recent_values.read().get(&mark).copied();
+        recent.map_or_else(|| self.catalog()?.value(mark), |found| Ok(Some(found)))
     }
 }

@@ -4,13 +4,11 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
-use foldhash::HashMap;
-use parking_lot::Mutex;
-
 use super::memo::Memo;
+use super::references::References;
 use crate::storage::context::Context;
 use crate::storage::error::{Error, Result};
-use crate::storage::log::{Format, Identity, Label, Listing, LogFile, Name, Tip};
+use crate::storage::log::{Format, Identity, Label, Listing, LogFile, Logs, Name, Tip};
 use crate::storage::segment::{IdHasher, Packing};
 use crate::storage::snapshot::{Known, Snapshot, SnapshotFile};
 
@@ -23,16 +21,19 @@ pub(crate) struct Generation {
     /// Where the entries of each log start.
     pub log_start: u64,
     pub base: Option<Snapshot>,
+    pub logs: Arc<Logs>,
+    pub references: Arc<References>,
     pub merged_rows: Memo,
     /// Whether the root snapshot, which makes this the generation to open, is known to exist.
     is_marked: AtomicBool,
-    logs: Mutex<HashMap<u64, LogFile>>,
 }
 
 impl Generation {
     /// A generation without its base, and not known to be marked.
     pub fn new(context: &Arc<Context>, number: u64, label: Label) -> Result<Self> {
         let root = Known { commit: Arc::new(label.identity.root()), backlog: 0, checkpoint: None };
+        let logs = Logs::new(context.backend.clone(), number, label, context.settings.cache_size);
+        let logs = Arc::new(logs);
         Ok(Self {
             context: Arc::clone(context),
             number,
@@ -42,7 +43,8 @@ impl Generation {
             base: None,
             merged_rows: Memo::default(),
             is_marked: AtomicBool::new(false),
-            logs: Mutex::default(),
+            references: Arc::new(References::new(&logs)),
+            logs,
         })
     }
 
@@ -74,7 +76,8 @@ impl Generation {
         let (backend, name) = (&context.backend, Name::Log(0, 0));
         // Whoever makes the log chooses the identity.
         let format = context.settings.format.unwrap_or_default();
-        let mut label = Label::generate(Identity::generate(hasher)?, format, false)?;
+        let is_plain = context.settings.is_plain.unwrap_or(false);
+        let mut label = Label::generate(Identity::generate(hasher)?, format, is_plain, false)?;
         if !name.create(backend, &label.empty_log()?)? {
             label = Label::read(&name.open(backend)?)?;
         }
@@ -98,12 +101,7 @@ impl Generation {
     }
 
     pub fn log(&self, number: u64) -> Result<LogFile> {
-        if let Some(log) = self.logs.lock().get(&number) {
-            return Ok(log.clone());
-        }
-        let file = Name::Log(self.number, number).open(&self.context.backend)?;
-        let log = LogFile { file, number, salt: self.label.salt };
-        Ok(self.logs.lock().entry(number).or_insert(log).clone())
+        self.logs.get(number)
     }
 
     /// Makes a log, and tells whether it was not there already.
@@ -113,7 +111,8 @@ impl Generation {
 
     /// How the segments of its snapshots are written and read.
     pub fn packing(&self) -> Packing {
-        Packing { is_packed: self.label.format >= Format::V2, large_values: None }
+        let large_values = self.label.is_packed.then(|| Arc::clone(&self.references) as _);
+        Packing { is_packed: self.label.format >= Format::V2, large_values }
     }
 
     pub fn snapshot_file(&self, name: Name) -> Result<Arc<SnapshotFile>> {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::Ledger;
 use crate::format::pippin::{ChangeRef, Sum};
 use crate::storage::error::{Error, Result};
-use crate::storage::log::{CommitInfo, Link, Name};
+use crate::storage::log::{CommitInfo, Link, Logged, Name};
 use crate::storage::segment::Stack;
 use crate::storage::snapshot::{Checkpoint, Known};
 use crate::storage::state::{Replay, State};
@@ -83,10 +83,21 @@ impl Ledger {
     pub fn read_changes(
         &self,
         commit: &CommitInfo,
-        visit: impl FnMut(ChangeRef, bool) -> Result<()>,
+        mut visit: impl FnMut(ChangeRef, bool) -> Result<()>,
+    ) -> Result<()> {
+        self.read_logged(commit, |change, crowded| {
+            change.resolve(&self.generation.logs, |change| visit(change, crowded))
+        })
+    }
+
+    /// Like [`read_changes`](Self::read_changes), but leaves large records unread.
+    pub fn read_logged(
+        &self,
+        commit: &CommitInfo,
+        visit: impl FnMut(Logged, bool) -> Result<()>,
     ) -> Result<()> {
         let place = commit.place.ok_or_else(|| parent_is_pruned(commit))?;
-        self.generation.log(place.start.log)?.read_changes(commit.id, place, visit)
+        self.generation.logs.read_changes(commit.id, place, visit)
     }
 
     pub fn saved_state(&self, checkpoint: Arc<Checkpoint>) -> Result<Arc<State>> {
@@ -118,9 +129,9 @@ impl Ledger {
         if !path.is_empty() {
             let mut replay = Replay::new(&state, &self.context().spill);
             for commit in path.iter().rev() {
-                self.read_changes(commit, |change, crowded| replay.apply(change, crowded))?;
+                self.read_logged(commit, |change, crowded| replay.apply_lazily(change, crowded))?;
             }
-            state = Arc::new(replay.into_state()?);
+            state = Arc::new(replay.into_state(&self.generation.logs)?);
         }
         self.epoch.cache_state(id, Arc::clone(&state));
         Ok(state)

@@ -7,9 +7,11 @@ mod generation;
 mod load;
 mod lookup;
 mod memo;
+mod references;
 
 use std::sync::Arc;
 
+pub(crate) use epoch::Epoch;
 pub(crate) use generation::Generation;
 pub(crate) use load::Snapshots;
 pub(crate) use memo::MemoKey;
@@ -18,7 +20,6 @@ use crate::format::pippin::Sum;
 use crate::storage::context::Context;
 use crate::storage::error::{Error, Result};
 use crate::storage::log::{Ending, Format, Name, RefKind, Refs, Tip};
-use epoch::Epoch;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Ledger {

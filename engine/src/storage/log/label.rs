@@ -12,8 +12,12 @@ use crate::types::schema::wire;
 const MAGIC: &[u8; 6] = b"pipbag";
 /// No header of ours is longer.
 const MAX_HEADER: u64 = 4096;
+/// The only flag of format 2.
+const PACKED: u8 = 1;
+/// The start of a Pippin commit under an essential extension, at which a plain reader stops.
+const PACKED_OPENING: &[u8; 32] = b"COMMIT\0U\0\0\0\0\0\0\0\0F\0\x30\0\0\0\0\0XM\0\0\0\0\0\0";
 
-fn random<const N: usize>() -> Result<[u8; N]> {
+pub(crate) fn random<const N: usize>() -> Result<[u8; N]> {
     environment::unique_bytes()
         .map_err(|error| Error::io("read", "the system's random numbers", error))
 }
@@ -49,6 +53,8 @@ impl Identity {
 pub(crate) struct Label {
     pub identity: Identity,
     pub format: Format,
+    /// Whether the entries are packed, or plain Pippin commits.
+    pub is_packed: bool,
     /// Enters the checksums that find the ends of commits and checkpoints, so that no record's
     /// bytes can imitate them.
     pub salt: u64,
@@ -57,10 +63,16 @@ pub(crate) struct Label {
 }
 
 impl Label {
-    pub fn generate(identity: Identity, format: Format, has_base: bool) -> Result<Self> {
+    pub fn generate(
+        identity: Identity,
+        format: Format,
+        is_plain: bool,
+        has_base: bool,
+    ) -> Result<Self> {
         Ok(Self {
             identity,
             format,
+            is_packed: format >= Format::V2 && !is_plain,
             salt: u64::from_be_bytes(random()?),
             started: environment::unix_time(),
             has_base,
@@ -80,14 +92,17 @@ impl Label {
             return Err(Error::NotAStore { location: file.path().into(), reason });
         };
         let version = u16::from_be_bytes(version);
-        match Format::with_version(version) {
-            Some(format) => Self::parse(format, fields).map_err(|error| file.damaged(0, error)),
-            None => Err(Error::NewerFormat { file: file.path().into(), version }),
+        let newer = || Error::NewerFormat { file: file.path().into(), version };
+        let (format, mut input) = (Format::with_version(version), wire::Reader::new(fields));
+        let label = Self::parse(format.ok_or_else(newer)?, &mut input);
+        match (label.map_err(|error| file.damaged(0, error))?, input.rest()) {
+            (label @ Self { format: Format::V1, .. }, _) => Ok(label),
+            (label, &[flags @ (0 | PACKED)]) => Ok(Self { is_packed: flags == PACKED, ..label }),
+            _ => Err(Format::unknown_in(file)),
         }
     }
 
-    fn parse(format: Format, fields: &[u8]) -> crate::types::schema::Result<Self> {
-        let mut input = wire::Reader::new(fields);
+    fn parse(format: Format, input: &mut wire::Reader) -> crate::types::schema::Result<Self> {
         Ok(Self {
             identity: Identity {
                 created: i64::from_be_bytes(input.array()?),
@@ -95,6 +110,7 @@ impl Label {
                 hasher: IdHasher { bits: input.u8()? },
             },
             format,
+            is_packed: false,
             has_base: input.bool()?,
             salt: u64::from_be_bytes(input.array()?),
             started: i64::from_be_bytes(input.array()?),
@@ -102,7 +118,8 @@ impl Label {
     }
 
     fn header(&self, kind: FileKind) -> pippin::Result<Vec<u8>> {
-        let fields: [&[u8]; 7] = [
+        let flags = [if self.is_packed { PACKED } else { 0 }];
+        let fields: [&[u8]; 8] = [
             MAGIC,
             &self.format.version().to_be_bytes(),
             &self.identity.created.to_be_bytes(),
@@ -110,6 +127,7 @@ impl Label {
             &[self.identity.hasher.bits, self.has_base.into()],
             &self.salt.to_be_bytes(),
             &self.started.to_be_bytes(),
+            if self.format >= Format::V2 { &flags } else { &[] },
         ];
         let mut header = Header::new(kind, "pipbag")?;
         header.blocks.push(Block::User(fields.concat()));
@@ -127,6 +145,7 @@ impl Label {
 
     /// A log without commits.
     pub fn empty_log(&self) -> Result<Vec<u8>> {
-        Ok([&self.header(FileKind::Log)?[..], &LOG_MARKER].concat())
+        let opening: &[u8] = if self.is_packed { PACKED_OPENING } else { &[] };
+        Ok([&self.header(FileKind::Log)?, &LOG_MARKER[..], opening].concat())
     }
 }

@@ -1,7 +1,7 @@
 //! Where the logs end, and what their entries add up to.
 
+use super::action::Action;
 use super::commit::Entry;
-use super::frame::Action;
 use super::position::Position;
 use super::refs::{MAIN, RefKind, Refs};
 use crate::format::pippin::Sum;
@@ -25,7 +25,7 @@ impl Tip {
         Self { position: Position { log: 0, offset: log_start }, last: None, line: (root, 0), refs }
     }
 
-    pub fn apply(&mut self, Entry { commit, place, frame }: &Entry, log_start: u64) {
+    pub fn apply(&mut self, Entry { commit, place, frame, .. }: &Entry, log_start: u64) {
         self.position = Position { offset: place.start.offset + place.len, ..place.start };
         self.last = Some(commit.id);
         if !matches!(frame.action, Action::Commit(_)) {
@@ -38,7 +38,7 @@ impl Tip {
                 self.position = Position { log: place.start.log + 1, offset: log_start };
                 self.last = None;
             }
-            Action::Commit(None) | Action::NextGeneration(_) | Action::Vouch => {}
+            _ => {}
         }
     }
 

@@ -1,5 +1,8 @@
 //! The versions of what a store keeps.
 
+use crate::storage::error::Error;
+use crate::storage::file::NamedFile;
+
 /// The version of a store's files. Commits have the same ids in each, so clones of different
 /// formats can sync.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -7,7 +10,7 @@
 pub enum Format {
     /// A plain Pippin repository, which every release opens. It keeps no list of migrations.
     V1,
-    /// The format of new stores.
+    /// The format of new stores. It is compressed, and keeps what large records share only once.
     #[default]
     V2,
 }
@@ -19,6 +22,11 @@ impl Format {
             Self::V1 => 1,
             Self::V2 => 2,
         }
+    }
+
+    /// The error for something with a sound checksum that no known version has.
+    pub(super) fn unknown_in(file: &NamedFile) -> Error {
+        Error::NewerFormat { file: file.path().into(), version: Self::default().version() + 1 }
     }
 
     pub(super) fn with_version(version: u16) -> Option<Self> {

@@ -1,6 +1,6 @@
 //! What a snapshot holds as of one append.
 
-use super::catalog::{Known, SegmentRef};
+use super::known::{Known, SegmentRef};
 use crate::backend::environment;
 use crate::format::pippin::Sum;
 use crate::storage::log::Tip;

@@ -5,9 +5,11 @@
 
 mod catalog;
 mod file;
+mod known;
 mod manifest;
 mod trailer;
 
-pub(crate) use catalog::{Catalog, CatalogEdit, Checkpoint, Counts, Known, SegmentRef};
+pub(crate) use catalog::{Catalog, CatalogEdit};
 pub(crate) use file::{Snapshot, SnapshotFile};
+pub(crate) use known::{Checkpoint, Counts, Known, SegmentRef};
 pub(crate) use manifest::Manifest;

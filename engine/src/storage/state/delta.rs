@@ -12,7 +12,7 @@ use crate::storage::parallel;
 use crate::storage::segment::{RawRow, Stack};
 use crate::storage::snapshot::Counts;
 
-/// What a delete takes in the log, and what any other change takes beyond its padded data.
+/// What a delete takes in a plain log, and what any other change takes beyond its padded data.
 const DELETE_LEN: u64 = 16;
 const ELEMENT_OVERHEAD: u64 = 64;
 
@@ -23,10 +23,12 @@ const BATCH_BYTES: usize = 1 << 20;
 
 #[derive(Debug)]
 pub(crate) struct Delta {
+    /// The rows that the changes apply to.
+    pub base: Stack,
     pub changes: Stack,
     /// The sizes of the tables afterwards.
     pub counts: Counts,
-    /// How many elements change, and how many bytes that takes in the log.
+    /// How many elements change, and how many bytes that takes in a plain log.
     pub count: u64,
     pub len: u64,
     /// The id of each row of `changes`, and what it does to that element if it acts alone.
@@ -62,6 +64,7 @@ impl Delta {
     /// `shared` are the ids that several of the changed rows have.
     fn plan_with(base: &State, changes: &Stack, shared: &BTreeSet<u64>) -> Result<Self> {
         let mut delta = Self {
+            base: base.stack.clone(),
             changes: changes.clone(),
             counts: base.counts.clone(),
             count: 0,

@@ -3,10 +3,12 @@
 use std::sync::Arc;
 
 use super::Writer;
-use crate::backend::{Process, environment};
+use crate::backend::Process;
 use crate::format::pippin::Sum;
 use crate::storage::error::{Error, Result};
-use crate::storage::log::{Action, CommitInfo, Draft, Entry, LogFile, MAIN};
+use crate::storage::ledger::Ledger;
+use crate::storage::log::{Action, Draft, Entry, LogFile, MAIN, Sources};
+use crate::storage::segment::Stack;
 use crate::storage::state::Delta;
 
 /// The changes of an entry, and the XOR of the element sums that they apply to.
@@ -42,15 +44,7 @@ impl Writer {
 
     /// An entry that is not a commit.
     pub(super) fn draft_of(&self, action: Action) -> Draft {
-        let (parent, number) = self.ledger.tip.line;
-        let commit = CommitInfo {
-            parents: vec![parent],
-            number: number.saturating_add(1),
-            time: environment::unix_time(),
-            text: action.describe(),
-            ..CommitInfo::default()
-        };
-        Draft { commit, action, change_count: 0, changes_len: 0, crowded: false }
+        Draft::of(action, self.ledger.tip.line)
     }
 
     /// Writes an entry, makes it durable, and moves this writer's ledger past it. If it fails, the
@@ -63,7 +57,7 @@ impl Writer {
         if self.is_live() && !self.has_rivals() {
             self.check_not_overwritten()?;
         }
-        let written = self.write_entry(&log, draft, body);
+        let written = self.write_entry(draft, body);
         let durable = written.and_then(|entry| Ok((self.make_durable(&log, &entry)?, entry)));
         let (synced_to, entry) = log.file.undo_on_error(end.offset, durable)?;
         if self.syncs_each && self.is_displaced(&log)? {
@@ -98,10 +92,15 @@ impl Writer {
         look().map_err(|error| if error.is_vanished() { Error::Raced } else { error })
     }
 
-    fn write_entry(&self, log: &LogFile, draft: &Draft, body: Body) -> Result<Entry> {
-        log.append(self.ledger.tip.position.offset, self.ledger.synced_to, draft, |writer| {
+    fn write_entry(&self, draft: &Draft, body: Body) -> Result<Entry> {
+        let Ledger { generation, epoch, tip, synced_to, .. } = &self.ledger;
+        let nothing = Stack::new(generation.hasher());
+        let (before, after) =
+            body.map_or((&nothing, &nothing), |(delta, _)| (&delta.base, &delta.changes));
+        let sources = Sources { index: &**epoch, before, after };
+        generation.logs.append((tip.position, *synced_to), draft, sources, |write| {
             let Some((delta, before)) = body else { return Ok(Sum::default()) };
-            Ok(before ^ delta.for_each(|change| Ok(writer.change(change)?))?)
+            Ok(before ^ delta.for_each(write)?)
         })
     }
 

@@ -10,9 +10,7 @@ use crate::storage::error::{Error, Result};
 use crate::storage::ledger::Ledger;
 use crate::storage::log::{Listing, MAIN, Name, RefKind};
 use crate::storage::segment::{Output, merge_point};
-use crate::storage::snapshot::{
-    Catalog, CatalogEdit, Checkpoint, Known, Manifest, SegmentRef, Snapshot,
-};
+use crate::storage::snapshot::{Catalog, Checkpoint, Known, Manifest, SegmentRef, Snapshot};
 use crate::storage::state::State;
 use crate::storage::tables::Tables;
 
@@ -103,14 +101,13 @@ impl Writer {
             let save =
                 |(commit, state): (Sum, Arc<State>)| save(output, commit, &state, &mut manifest);
             let checkpoint = state.map(save).transpose()?;
-            let mut edit = CatalogEdit::default();
-            ledger.tail().iter().for_each(|known| edit.add_commit(known));
-            checkpoint.iter().for_each(|checkpoint| edit.add_checkpoint(checkpoint));
+            let edit = ledger.catalog_edit(checkpoint.as_ref())?;
             extend_catalog(output, &ledger.epoch.catalog()?.with(edit)?, &mut manifest)?;
             manifest.heads =
                 ledger.heads(|id| checkpoint.as_ref().filter(|new| new.commit == id))?;
             Ok(Manifest { tip: ledger.tip.clone(), ..manifest })
         };
+        ledger.generation.references.consult(&ledger.epoch);
         let snapshot = match &ledger.epoch.snapshot {
             Some(snapshot) => snapshot.append(self.has_rivals() || self.is_remote(), fill)?,
             None => ledger.create_snapshot(listing, fill)?,
@@ -160,15 +157,6 @@ impl Writer {
 }
 
 impl Ledger {
-    /// The commits that the catalog lacks.
-    fn tail(&self) -> Vec<Known> {
-        let unsaved = self.epoch.manifest.tip.position..self.tip.position;
-        let mut recent = self.epoch.recent();
-        recent
-            .retain(|known| known.commit.place.is_some_and(|place| unsaved.contains(&place.start)));
-        recent
-    }
-
     /// The first few branches. `replaced` gives the checkpoints that are being written.
     pub fn heads<'a>(
         &self,
@@ -196,6 +184,7 @@ impl Ledger {
         let (generation, context) = (&self.generation, self.context());
         let number = listing.snapshots(generation.number).max().map_or(0, |last| last + 1);
         let name = Name::Snapshot(generation.number, number);
+        generation.references.consult(&self.epoch);
         let (salt, packing) = (generation.label.salt, generation.packing());
         Snapshot::create(&context.backend, name, salt, &context.cache, packing, |output| {
             Ok(Manifest { created: environment::unix_time(), ..fill(output)? })

@@ -63,7 +63,8 @@ impl Writer {
             {
                 return Err(Error::Raced);
             }
-            match self.log_commit(&draft, new.delta) {
+            let logged = self.log_commit(&draft, new.delta);
+            match self.raced_if_pruned(logged) {
                 Err(Error::Raced) if start.elapsed() < self.context().settings.lock_timeout => {
                     let mut parents = draft.commit.parents.clone();
                     parents.retain(|&id| self.ledger.find(id).is_ok_and(|found| found.is_some()));

@@ -13,6 +13,7 @@
 //! `commit.rs` takes them in that order.
 
 mod append;
+mod cataloguing;
 mod checkpoint;
 mod close;
 mod commit;
@@ -126,10 +127,24 @@ impl Writer {
     pub fn racing<T>(&mut self, mut attempt: impl FnMut(&mut Self) -> Result<T>) -> Result<T> {
         let mut retry = Retry::new(self.context().settings.lock_timeout);
         loop {
-            match attempt(self) {
+            let result = attempt(self);
+            match self.raced_if_pruned(result) {
                 Err(Error::Raced) if retry.pause() => self.catch_up()?,
                 result => return result,
             }
+        }
+    }
+
+    /// Without a lock, a rival's prune can remove a file before this writer has opened it.
+    fn raced_if_pruned<T>(&self, result: Result<T>) -> Result<T> {
+        let is_superseded = || {
+            Ok::<_, Error>(self.context().list()?.current() > Some(self.ledger.generation.number))
+        };
+        match result {
+            Err(error) if error.is_vanished() && self.has_rivals() && is_superseded()? => {
+                Err(Error::Raced)
+            }
+            result => result,
         }
     }
 

@@ -2,6 +2,7 @@
 
 mod remains;
 mod salvage;
+mod scraps;
 
 use std::fmt;
 use std::sync::Arc;
@@ -48,15 +49,20 @@ impl fmt::Display for Repair {
     }
 }
 
-pub(crate) fn repair(context: &Arc<Context>) -> Result<Repair> {
+/// `clone` supplies what the store itself has lost.
+pub(crate) fn repair(context: &Arc<Context>, clone: Option<&Ledger>) -> Result<Repair> {
     // Taking the lock makes files, which a place that holds no store must be spared.
     let listing = context.list()?;
     if listing.names.is_empty() || listing.is_unfinished_clone() {
         engine::is_vacant(context, &listing)?;
         return Err(Error::NoStore { location: context.location.clone() });
     }
-    let salt = remains::label(context, &listing)?.1.salt;
-    let turn = Turn::take(context, salt, &Arc::default(), context.settings.lock_timeout)?;
+    let label = remains::label(context, &listing)?.1;
+    if let Some(clone) = clone.filter(|clone| clone.generation.label.identity != label.identity) {
+        let (ours, theirs) = (context.location.clone(), clone.context().location.clone());
+        return Err(Error::Unrelated { ours, theirs });
+    }
+    let turn = Turn::take(context, label.salt, &Arc::default(), context.settings.lock_timeout)?;
 
     let listing = context.list()?;
     let found = match listing.current() {
@@ -84,6 +90,8 @@ pub(crate) fn repair(context: &Arc<Context>) -> Result<Repair> {
         Some(Err(error)) if !error.is_damage() => return Err(error),
         loaded => loaded.and_then(Result::ok).filter(|ledger| !ledger.is_damaged()),
     };
+    // What looks like a torn tail may be a commit that the clone has.
+    let intact = intact.filter(|ledger| ledger.ending != Ending::Torn || clone.is_none());
     match intact {
         Some(ledger)
             if only_snapshots && (ledger.ending == Ending::Clean || turn.is_exclusive()) =>
@@ -95,7 +103,7 @@ pub(crate) fn repair(context: &Arc<Context>) -> Result<Repair> {
                 writer.ledger.refs()?.of(RefKind::Branch).values().copied().collect();
             writer.racing(|writer| writer.checkpoint(&heads))?;
         }
-        intact => replace_generation(context, &listing, intact, &damaged, &mut repair)?,
+        intact => replace_generation(context, &listing, (intact, clone), &damaged, &mut repair)?,
     }
     Ok(repair)
 }
@@ -130,7 +138,7 @@ fn set_snapshots_aside(
 fn replace_generation(
     context: &Arc<Context>,
     listing: &Listing,
-    intact: Option<Ledger>,
+    (intact, clone): (Option<Ledger>, Option<&Ledger>),
     damaged: &[Name],
     repair: &mut Repair,
 ) -> Result<()> {
@@ -140,7 +148,8 @@ fn replace_generation(
     {
         remains.refs = logged.tip.refs;
     }
-    let plan = salvage::plan(&remains, &mut repair.lost)?;
+    clone.map(|clone| remains.complete_from(clone)).transpose()?;
+    let plan = salvage::plan(&remains, clone, &mut repair.lost)?;
     // After a loss, any file may hold what somebody wants to dig out.
     let old =
         listing.names.iter().filter(|name| name.generation() == remains.source.generation.number);

@@ -13,6 +13,7 @@ use crate::storage::log::{
 use crate::storage::snapshot::{Catalog, Checkpoint};
 use crate::types::codec::ByteRange;
 use crate::upkeep::Problem;
+use crate::upkeep::readable::readable;
 
 pub(super) struct Remains {
     /// Good for reading changes and segments, and for nothing else.
@@ -21,6 +22,10 @@ pub(super) struct Remains {
     pub commits: BTreeMap<Sum, Arc<CommitInfo>>,
     /// Those whose changes are whole.
     pub logged: BTreeSet<Sum>,
+    /// Those whose changes are whole but for some large records.
+    pub flawed: BTreeSet<Sum>,
+    /// The starts of the ids of commits that a catalog leaves to the log to describe.
+    pub brief: Vec<Vec<u8>>,
     pub checkpoints: BTreeMap<Sum, Arc<Checkpoint>>,
     pub refs: Refs,
     /// Where each branch has been, the latest last.
@@ -29,14 +34,6 @@ pub(super) struct Remains {
     pub gaps: Vec<String>,
     /// Where the last log that has been written to ends, if any log is left.
     pub end: Option<Position>,
-}
-
-/// Turns damage into absence, and lets failures of the backend through.
-pub(super) fn readable<T>(result: Result<T>) -> Result<Option<T>> {
-    match result {
-        Err(Error::Damaged { .. } | Error::Schema(_)) => Ok(None),
-        result => result.map(Some),
-    }
 }
 
 /// The number of the generation in use, and its label from any file that still has it.
@@ -73,6 +70,8 @@ impl Remains {
             source,
             commits: BTreeMap::new(),
             logged: BTreeSet::new(),
+            flawed: BTreeSet::new(),
+            brief: Vec::new(),
             checkpoints: BTreeMap::new(),
             branch_history: Vec::new(),
             gaps,
@@ -89,7 +88,62 @@ impl Remains {
             let place = remains.commits[id].place;
             !place.is_some_and(|place| found.iter().any(|problem| is_at(place.start, problem)))
         });
+        if label.is_packed {
+            remains.check_large_records()?;
+        }
         Ok(remains)
+    }
+
+    /// A commit can rest on damaged bytes that are far from its own.
+    fn check_large_records(&mut self) -> Result<()> {
+        for id in std::mem::take(&mut self.logged) {
+            let commit = &self.commits[&id];
+            if readable(self.source.read_changes(commit, |_, _| Ok(())))?.is_some() {
+                self.logged.insert(id);
+            } else if readable(self.source.read_logged(commit, |_, _| Ok(())))?.is_some() {
+                self.flawed.insert(id);
+            }
+        }
+        Ok(())
+    }
+
+    /// Learns from a clone of the commits that only their ids are left of.
+    pub fn complete_from(&mut self, clone: &Ledger) -> Result<()> {
+        let mut wanted: Vec<Sum> = self.refs.iter().map(|(_, _, target)| target).collect();
+        wanted.extend(
+            self.commits
+                .values()
+                .flat_map(|commit| commit.place.map(|_| commit.parents.clone()))
+                .flatten(),
+        );
+        for start in self.unnamed() {
+            let commits = clone.commits(&ByteRange::prefix(start.to_vec()))?;
+            wanted.extend(commits.iter().map(|commit| commit.id));
+        }
+        while let Some(id) = wanted.pop() {
+            if self.link(id)?.is_none()
+                && let Some(commit) = clone.find(id)?
+            {
+                wanted.extend(&commit.parents);
+                self.commits.insert(id, commit);
+            }
+        }
+        Ok(())
+    }
+
+    /// The starts of the ids of commits that nothing describes any more.
+    pub fn unnamed(&self) -> impl Iterator<Item = &[u8]> {
+        self.brief.iter().map(Vec::as_slice).filter(|start| {
+            let least = Sum::from_bytes(std::array::from_fn(|at| *start.get(at).unwrap_or(&0)));
+            let next = self.commits.range(least..).next();
+            !next.is_some_and(|(id, _)| id.as_bytes().starts_with(start))
+        })
+    }
+
+    /// A commit and its first parents, as far as they are known.
+    pub fn first_parents(&self, id: Sum) -> impl Iterator<Item = Sum> {
+        let parent = |id: &Sum| self.commits.get(id)?.parents.first().copied();
+        std::iter::successors(Some(id), parent).take(self.commits.len() + 1)
     }
 
     /// A commit's place in the graph, if anything still tells of it.
@@ -100,7 +154,7 @@ impl Remains {
         let (generation, epoch) = (&self.source.generation, &self.source.epoch);
         let manifests = generation.base.iter().map(|base| &base.manifest).chain([&epoch.manifest]);
         for segment in manifests.flat_map(|manifest| &manifest.catalog) {
-            let read = || Catalog::new(vec![epoch.segment(segment)?]).pruned(id);
+            let read = || Catalog::new(vec![epoch.segment(segment)?], &generation.logs).pruned(id);
             if let Some(link) = readable(read())?.flatten() {
                 return Ok(Some(link));
             }
@@ -144,10 +198,11 @@ impl Remains {
                 manifest.heads.iter().flat_map(|head| head.checkpoint.clone()).collect();
             for segment in &manifest.catalog {
                 let mut read = || {
-                    let catalog = Catalog::new(vec![epoch.segment(segment)?]);
+                    let catalog = Catalog::new(vec![epoch.segment(segment)?], &generation.logs);
+                    self.brief.extend(catalog.brief_ids()?);
                     checkpoints.extend(catalog.checkpoints()?.into_iter().map(Arc::new));
                     catalog
-                        .commits(&ByteRange::default())?
+                        .described(&ByteRange::default())?
                         .try_for_each(|commit| commit.map(|c| commits.push(c)))
                 };
                 readable(read())?;
@@ -165,34 +220,37 @@ impl Remains {
         let (log, saved) = (generation.log(number)?, tip.position);
         tip.refs = std::mem::take(&mut self.refs);
         let (end, mut is_continued) = (Position { log: number, offset: log.file.size()? }, false);
-        let mut scan = Scan::new(&log, generation.log_start, end.offset);
+        let mut scan = Scan::of_durable(&log, generation.log_start, end.offset);
         loop {
             let start = scan.offset();
-            match scan.step()? {
+            let (entry, is_whole) = match scan.step()? {
                 Step::End(Ending::Clean) => break,
-                Step::End(_) => {
-                    scan.skip_damage()?;
-                    if (Position { log: number, offset: scan.offset() }) > saved {
-                        let (end, name) = (scan.offset(), Name::Log(generation.number, number));
-                        self.gaps.push(format!("whatever bytes {start} to {end} of {name} held: commits, or moves of branches and tags"));
-                    }
+                Step::End(_) => (scan.skip_damage()?, false),
+                Step::Entry(entry) => (Some(entry), true),
+            };
+            let Some(entry) = entry else {
+                if (Position { log: number, offset: scan.offset() }) > saved {
+                    let (end, name) = (scan.offset(), Name::Log(generation.number, number));
+                    self.gaps.push(format!("whatever bytes {start} to {end} of {name} held: commits, or moves of branches and tags"));
                 }
-                Step::Entry(entry) => {
-                    is_continued |= entry.frame.action == Action::NextLog;
-                    if entry.place.start >= saved {
-                        tip.apply(&entry, generation.log_start);
-                    }
-                    let target = match entry.frame.action {
-                        Action::Move(_, _, Some(target)) => target,
-                        _ => entry.commit.id,
-                    };
-                    self.branch_history
-                        .extend(entry.frame.action.branch().map(|name| (name.into(), target)));
-                    if let Action::Commit(_) = entry.frame.action {
-                        self.logged.insert(entry.commit.id);
-                        self.commits.insert(entry.commit.id, Arc::new(entry.commit));
-                    }
-                }
+                continue;
+            };
+            is_continued |= entry.frame.action == Action::NextLog;
+            if entry.place.start >= saved {
+                tip.apply(&entry, generation.log_start);
+            }
+            let target = match entry.frame.action {
+                Action::Move(_, _, Some(target)) => target,
+                _ => entry.commit.id,
+            };
+            self.branch_history
+                .extend(entry.frame.action.branch().map(|name| (name.into(), target)));
+            // A commit can be in the logs twice, and then a whole one counts.
+            if matches!(entry.frame.action, Action::Commit(_))
+                && (is_whole || !self.logged.contains(&target))
+            {
+                self.logged.extend(is_whole.then_some(target));
+                self.commits.insert(target, Arc::new(entry.commit));
             }
         }
         self.refs = tip.refs;

@@ -1,5 +1,6 @@
 //! What the checks find.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
 use parking_lot::Mutex;
@@ -47,6 +48,22 @@ impl fmt::Display for Problem {
 pub(super) struct Findings<'a> {
     pub location: &'a str,
     pub report: Mutex<Verification>,
+    pub casualties: Mutex<Casualties>,
+}
+
+/// By file and offset of the damage, the records that it makes unreadable.
+#[derive(Default)]
+pub(super) struct Casualties(pub BTreeMap<(String, u64), BTreeSet<String>>);
+
+impl Casualties {
+    pub fn add_to(mut self, problems: &mut [Problem]) {
+        for problem in problems {
+            if let Some(records) = self.0.remove(&(problem.file.clone(), problem.offset)) {
+                problem.message +=
+                    &format!(", which harms {}", Vec::from_iter(records).join(" and "));
+            }
+        }
+    }
 }
 
 impl Findings<'_> {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use super::Findings;
+use super::{Findings, records};
 use crate::storage::error::Result;
 use crate::storage::file::NamedFile;
 use crate::storage::ledger::Ledger;
@@ -26,8 +26,14 @@ pub(super) fn check(
             findings.note(root.damaged(expected.len() as u64, "bytes follow the root snapshot"))?;
         }
     }
-    let mut walk =
-        Walk { ledger, findings, tip: generation.first_tip(), commits: Vec::new(), is_whole: true };
+    let mut walk = Walk {
+        ledger,
+        findings,
+        tip: generation.first_tip(),
+        commits: Vec::new(),
+        values: Vec::new(),
+        is_whole: true,
+    };
     for number in listing.logs(generation.number) {
         findings
             .check(check_start(&generation.log(number)?.file, &generation.label.empty_log()?))?;
@@ -38,6 +44,7 @@ pub(super) fn check(
     if walk.is_whole {
         findings.check(check_catalog(ledger, &walk.commits))?;
     }
+    records::name_damaged(ledger, walk.values.iter().chain(&walk.commits), findings)?;
     Ok(walk.commits)
 }
 
@@ -54,6 +61,8 @@ struct Walk<'a> {
     findings: &'a Findings<'a>,
     tip: Tip,
     commits: Vec<Arc<CommitInfo>>,
+    /// The entries that hold the large records of the base.
+    values: Vec<Arc<CommitInfo>>,
     /// Whether no entry has been missed so far.
     is_whole: bool,
 }
@@ -65,13 +74,22 @@ impl Walk<'_> {
         // Others may be writing, so what follows the ledger's tip is left alone.
         let is_growing = number == end.log && !ledger.is_damaged();
         let size = if is_growing { end.offset } else { log.file.size()? };
-        let mut scan = Scan::new(&log, ledger.generation.log_start, size);
+        let mut scan = Scan::of_durable(&log, ledger.generation.log_start, size);
         loop {
             let problem = match scan.step()? {
                 Step::End(Ending::Clean) => break,
                 Step::End(Ending::Damaged(problem)) => problem,
                 Step::End(_) => "a commit is not whole".into(),
                 Step::Entry(entry) => {
+                    for &flaw in &entry.flaws {
+                        self.findings.note(log.file.damaged(
+                            flaw,
+                            "a part of a large record does not match its checksum",
+                        ))?;
+                    }
+                    if entry.frame.action == Action::Values {
+                        self.values.push(Arc::new(entry.commit.clone()));
+                    }
                     self.tip.apply(&entry, ledger.generation.log_start);
                     if self.is_whole && self.tip.position == saved.position && self.tip != *saved {
                         self.findings

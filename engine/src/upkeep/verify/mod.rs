@@ -2,6 +2,7 @@
 
 mod findings;
 mod logs;
+mod records;
 mod states;
 
 use std::sync::Arc;
@@ -23,7 +24,11 @@ pub(crate) fn verify(context: &Context) -> Result<Verification> {
     let mut attempts = 0;
     loop {
         attempts += 1;
-        let findings = Findings { location: &context.location, report: Mutex::default() };
+        let findings = Findings {
+            location: &context.location,
+            report: Mutex::default(),
+            casualties: Mutex::default(),
+        };
         match check_all(&context.uncached(), &findings) {
             Err(error) if error.is_vanished() && attempts < ATTEMPTS => {}
             Err(error) => return Err(error),
@@ -31,6 +36,7 @@ pub(crate) fn verify(context: &Context) -> Result<Verification> {
                 let mut report = findings.report.into_inner();
                 report.problems.sort_unstable();
                 report.problems.dedup_by(|a, b| a.file == b.file && a.offset == b.offset);
+                findings.casualties.into_inner().add_to(&mut report.problems);
                 return Ok(report);
             }
         }

@@ -15,7 +15,7 @@ use crate::storage::log::CommitInfo;
 use crate::storage::snapshot::Checkpoint;
 use crate::storage::state::{Delta, Replay, State};
 use crate::storage::tables::Tables;
-use crate::upkeep::rewrite::check_contents;
+use crate::upkeep::base::check_contents;
 
 /// Starting a run costs a replay from the nearest checkpoint, so runs should not be short.
 const RUN: usize = 512;
@@ -53,7 +53,9 @@ fn check_commit(
 
     let mut replay = Replay::new(&base, &ledger.context().spill);
     ledger.read_changes(commit, |change, crowded| {
-        if change.kind != ChangeKind::Delete
+        // A packed log has no element sums.
+        if !ledger.generation.label.is_packed
+            && change.kind != ChangeKind::Delete
             && change.sum != Sum::of_element(change.id, change.data)
         {
             return Err(ledger.wrong_sum(commit));

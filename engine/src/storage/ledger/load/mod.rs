@@ -121,6 +121,11 @@ impl Ledger {
     pub fn at_snapshot(generation: &Arc<Generation>, snapshot: Option<Snapshot>) -> Self {
         let (generation, epoch) = (Arc::clone(generation), Epoch::new(generation, snapshot));
         let tip = epoch.manifest.tip.clone();
+        // The snapshot refers to the logs, and must stay readable when a prune removes them.
+        if generation.label.is_packed && !generation.context.backend.is_remote() {
+            // One that does not open is reported by whatever needs it.
+            (0..tip.position.log).map_while(|log| generation.log(log).ok()).for_each(drop);
+        }
         Self { generation, epoch, tip, ending: Ending::Clean, tail_weight: 0, synced_to: 0 }
     }
 
@@ -216,7 +221,7 @@ impl Ledger {
     /// Moves the tip past an entry.
     pub(in crate::storage) fn follow(&mut self, entry: &Entry) -> Result<()> {
         let (context, commit) = (&self.generation.context, &entry.commit);
-        let weight = context.weight(entry.place);
+        let weight = context.weight(entry);
         if let Action::Commit(_) = entry.frame.action {
             let parent = self.epoch.known(commit.parents[0])?;
             let Some(parent) = parent.filter(|parent| parent.commit.number < commit.number) else {
@@ -229,6 +234,7 @@ impl Ledger {
             let backlog = weight.saturating_add(if is_saved { 0 } else { parent.backlog });
             self.epoch.remember(Known { commit: commit.clone().into(), backlog, checkpoint: None });
         }
+        self.epoch.remember_values(&entry.marks);
         self.tail_weight = self.tail_weight.saturating_add(weight);
         self.synced_to = match entry.frame.action {
             Action::NextLog => 0,
