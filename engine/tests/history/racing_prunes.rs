@@ -80,11 +80,23 @@ impl File for Watched {
 
 /// Runs `sync` on a new pair of stores with the prune at each step in turn, until it comes too late.
 fn at_every_step(sync: fn(&Store, &Store) -> Result<Store>, expected: usize) {
-    for step in 1.. {
+    assert!(count_steps(sync, expected, &Store::options().plain_log(true)) > 3);
+    // A packed store has opened its logs already.
+    assert!(count_steps(sync, expected, &Store::options()) > 1);
+}
+
+fn count_steps(
+    sync: fn(&Store, &Store) -> Result<Store>,
+    expected: usize,
+    options: &pipbag::Options,
+) -> usize {
+    let mut step = 0;
+    loop {
+        step += 1;
         let (files, interrupter) = (Arc::new(MemoryBackend::new()), Arc::<Interrupter>::default());
         let open = |interrupter| {
             let backend = Arc::new(Unlocked(Arc::clone(&files), interrupter));
-            Store::options().log_size(1).open_backend(backend).unwrap()
+            options.clone().log_size(1).open_backend(backend).unwrap()
         };
         let rival = interrupter.rival.get_or_init(|| open(Arc::default()));
         (0..3).for_each(|id| _ = put(rival, &[item(id, 0, 0)]));
@@ -98,7 +110,7 @@ fn at_every_step(sync: fn(&Store, &Store) -> Result<Store>, expected: usize) {
         assert_eq!(records::<Item>(&synced).len(), expected, "step {step}");
         [&synced, rival].into_iter().for_each(assert_sound);
         if !was_interrupted {
-            return assert!(step > 3);
+            return step;
         }
     }
 }
