@@ -61,6 +61,7 @@
 //! |---|---|
 //! | open a store | [`Store`], [`Options`] |
 //! | read and write | [`View`], [`Transaction`] |
+//! | keep files in records | [`Blob`] |
 //! | find records by their indexes | [`query`] |
 //! | look into the past | [`Revision`], [`Store::log`], [`Store::diff`], [`Store::history`] |
 //! | branch and merge | [`Store::create_branch`], [`Store::merge`], [`Store::revert`] |
@@ -106,7 +107,7 @@
 //! - One transaction writes at a time, among all threads and processes. On an object store, writers
 //!   race and [`Store::transact`] runs the losers again.
 //! - Every call blocks. From async code, use a thread that may block.
-//! - A record takes at most 256 MiB, and a key or indexed value 64 KiB.
+//! - A record takes at most 256 MiB, and a key or indexed value 64 KiB. A [`Blob`] has any size.
 //! - There are no joins, and no aggregates but counts.
 //! - Checksums detect damage, not tampering. Nothing is signed or encrypted.
 
@@ -143,6 +144,7 @@ pub use types::conflict::{Conflict, ConflictKind};
 pub use types::migration::Migrations;
 pub use types::query::{Cursor, Index, Query};
 pub use types::row::Row;
+pub use types::value::Blob;
 pub use types::{codec, query, schema, value};
 pub use upkeep::{Problem, Repair, Verification};
 

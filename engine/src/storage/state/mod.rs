@@ -2,6 +2,7 @@
 
 mod applied;
 mod arena;
+mod blobs;
 mod bucket;
 mod delta;
 mod edit;

@@ -34,6 +34,9 @@ pub(crate) fn needs_format_2(stack: &Stack) -> Result<Option<&'static str>> {
         if schema.is_shared() {
             return Ok(Some("a shared table"));
         }
+        if schema.types().has_blobs() {
+            return Ok(Some("a blob"));
+        }
         if schema.types().reuses_names() {
             return Ok(Some("a field or variant that has the former name of another"));
         }

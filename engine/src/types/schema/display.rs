@@ -93,6 +93,7 @@ impl TypeGraph {
             Type::Json => "Json",
             Type::Uuid => "Uuid",
             Type::Id => "Id",
+            Type::Blob => "Blob",
             Type::Ipv4 => "Ipv4Addr",
             Type::Ipv6 => "Ipv6Addr",
             Type::Ip => "IpAddr",

@@ -12,6 +12,7 @@ use super::{Error, Field, IntType, MAX_MEMBERS, MAX_TYPES, Result, Type, TypeRef
 pub struct TypeGraph {
     types: Vec<Type>,
     holds_pointers: Vec<bool>,
+    has_blobs: bool,
 }
 
 impl TypeGraph {
@@ -41,7 +42,7 @@ impl TypeGraph {
             .enumerate()
             .flat_map(|(whole, ty)| ty.parts().into_iter().map(move |part| (whole, part.0)));
         let holds_pointers = spread_upwards(is_pointer.collect(), edges);
-        Ok(Self { types, holds_pointers })
+        Ok(Self { has_blobs: types.contains(&Type::Blob), types, holds_pointers })
     }
 
     pub(crate) fn all(&self) -> &[Type] {
@@ -114,6 +115,11 @@ impl TypeGraph {
             visited += 1;
         }
         found
+    }
+
+    /// Whether a record can hold a blob.
+    pub(crate) fn has_blobs(&self) -> bool {
+        self.has_blobs
     }
 
     /// Whether a value of this type can hold a strong or weak pointer.

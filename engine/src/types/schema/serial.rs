@@ -10,7 +10,7 @@ const VERSION: u8 = 1;
 const SHARED_TABLE: u8 = 1;
 
 /// The types without parts. A type's code is its position here.
-const SCALARS: [Type; 29] = [
+const SCALARS: [Type; 30] = [
     Type::Unit,
     Type::Bool,
     Type::Int(IntType::U8),
@@ -40,6 +40,7 @@ const SCALARS: [Type; 29] = [
     Type::Time(TimeKind::DateTime),
     Type::Time(TimeKind::Date),
     Type::Time(TimeKind::TimeOfDay),
+    Type::Blob,
 ];
 
 const OPTION: u8 = 64;

@@ -74,6 +74,8 @@ pub enum Type {
     Shared(TypeRef),
     /// The `Weak` of an `Rc` or `Arc`.
     Weak(TypeRef),
+    /// The hash and length of a file that the store keeps beside the record.
+    Blob,
 }
 
 impl Type {

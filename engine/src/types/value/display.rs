@@ -30,6 +30,7 @@ impl Value {
             Self::Json(text) => Printable(text).fmt(f),
             Self::Uuid(bytes) => f.write_str(&text::of_uuid(bytes)),
             Self::Id(bytes) => f.write_str(&text::of_id(*bytes)),
+            Self::Blob(blob) => blob.fmt(f),
             Self::Ip(address) => address.fmt(f),
             Self::Time(time) => time.fmt(f),
             Self::List(items) => enclose(f, "[", items, "]", |f, item| item.fmt(f)),

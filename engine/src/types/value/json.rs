@@ -22,6 +22,9 @@ impl Value {
             Self::F64(float) if float.is_finite() => (*float).into(),
             Self::String(text) => text.as_str().into(),
             Self::Bytes(bytes) => object([("$hex", text::of_bytes(bytes).into())]),
+            Self::Blob(blob) => {
+                json!({ "sha256": text::of_bytes(&blob.sha256()), "len": blob.len() })
+            }
             Self::Json(text) => embedded(text),
             Self::List(items) => array(items),
             Self::Map(entries) => map(entries),

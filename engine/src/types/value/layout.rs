@@ -1,5 +1,6 @@
 //! The layout that all composite types share in record bytes: a header, then parts.
 
+use super::Blob;
 use crate::types::schema::wire::{self, Reader};
 use crate::types::schema::{Error, ErrorKind, Field, IntType, MAX_DEPTH, Result};
 use crate::types::schema::{Type, TypeGraph, TypeRef};
@@ -192,6 +193,7 @@ pub(super) fn skip(
         Type::F32 | Type::Ipv4 => 4,
         Type::F64 => 8,
         Type::Uuid | Type::Id | Type::Ipv6 => 16,
+        Type::Blob => Blob::ENCODED_LEN,
         Type::Ip => return input.ip().map(drop),
         Type::Time(_) => return input.time().map(drop),
         Type::List(item) if types.is_byte(*item) => input.usize()?,

@@ -23,6 +23,7 @@
 //! # Ok::<(), pipbag::schema::Error>(())
 //! ```
 
+mod blob;
 mod coerce;
 mod combine;
 mod convert;
@@ -42,6 +43,7 @@ mod time;
 mod tree;
 mod worklist;
 
+pub use blob::Blob;
 pub(crate) use combine::{Carry, Indexes};
 pub(crate) use convert::check_same_key;
 pub use diff::FieldChange;
@@ -74,6 +76,14 @@ pub type Stored<'a> = (&'a Schema, &'a [u8]);
 pub fn decode(schema: &Schema, record: &[u8]) -> Result<Value> {
     let tree = Tree::of_record((schema, record))?;
     Ok(present::present(schema.types(), TypeGraph::ROOT, tree))
+}
+
+/// The blobs in a record, at any depth.
+pub(crate) fn blobs(schema: &Schema, record: &[u8]) -> Result<Vec<Blob>> {
+    match schema.types().has_blobs() {
+        true => Ok(Tree::of_record((schema, record))?.blobs()),
+        false => Ok(Vec::new()),
+    }
 }
 
 /// Appends the bytes of a record, which are those that its Rust type would give.

@@ -5,7 +5,7 @@ use std::mem::discriminant;
 use std::net::IpAddr;
 use std::time::{Duration, SystemTime};
 
-use super::Time;
+use super::{Blob, Time};
 use crate::types::schema::Name;
 
 /// A record, or a part of one, without its Rust type.
@@ -56,6 +56,8 @@ pub enum Value {
     /// A whole record, followed by its objects: the targets that several pointers share, that a
     /// `Weak` points to, or that lie too far down a chain to be nested.
     Graph(Box<Value>, Vec<Value>),
+    /// The hash and length of a file.
+    Blob(Blob),
 }
 
 impl Value {
@@ -118,6 +120,7 @@ impl Value {
             Self::String(text) | Self::Json(text) => Contents::Bytes(text.as_bytes()),
             Self::Bytes(bytes) => Contents::Bytes(bytes),
             Self::Uuid(bytes) | Self::Id(bytes) => Contents::Bytes(bytes),
+            Self::Blob(blob) => Contents::Blob(blob),
             Self::Ip(address) => Contents::Ip(address),
             Self::Time(time) => Contents::Time(time),
             Self::Some(inner) => Contents::Values(Some(inner), &[]),
@@ -135,6 +138,7 @@ impl Value {
 enum Contents<'a> {
     Bits(u128),
     Bytes(&'a [u8]),
+    Blob(&'a Blob),
     Ip(&'a IpAddr),
     Time(&'a Time),
     Values(Option<&'a Value>, &'a [Value]),
@@ -174,6 +178,7 @@ from! {
     F64: f64;
     String: char, &str, String, &String;
     Bytes: &[u8], Vec<u8>;
+    Blob: Blob;
     Ip: IpAddr;
     Time: Time, Duration, SystemTime;
     List: Vec<Value>;

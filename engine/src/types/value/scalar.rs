@@ -3,7 +3,7 @@
 use std::net::IpAddr;
 use std::path::{Component, Path};
 
-use super::{Time, Value, text};
+use super::{Blob, Time, Value, text};
 use crate::types::schema::wire::{self, Reader};
 use crate::types::schema::{Error, IntType, Result, TimeKind, Type};
 
@@ -20,6 +20,7 @@ pub(super) fn read(ty: &Type, input: &mut Reader<'_>) -> Result<Value> {
         Type::Json => Value::Json(input.str()?.into()),
         Type::Uuid => Value::Uuid(input.array()?),
         Type::Id => Value::Id(input.array()?),
+        Type::Blob => Blob::from_bytes(input.array()?).into(),
         Type::Ipv4 => IpAddr::from(input.array::<4>()?).into(),
         Type::Ipv6 => IpAddr::from(input.array::<16>()?).into(),
         Type::Ip => input.ip()?.into(),
@@ -86,6 +87,7 @@ pub(super) fn put(out: &mut Vec<u8>, ty: &Type, value: &Value) {
         (Value::Bytes(bytes), Type::Array(..)) => out.extend_from_slice(bytes),
         (Value::Bytes(bytes), _) => wire::put_bytes(out, bytes),
         (Value::Uuid(bytes) | Value::Id(bytes), _) => out.extend_from_slice(bytes),
+        (Value::Blob(blob), _) => out.extend(blob.to_bytes()),
         (Value::Ip(address), Type::Ip) => wire::put_ip(out, *address),
         (Value::Ip(IpAddr::V4(address)), _) => out.extend(address.octets()),
         (Value::Ip(IpAddr::V6(address)), _) => out.extend(address.octets()),
@@ -124,6 +126,7 @@ pub(super) fn coerce(ty: &Type, loose: &Value) -> Option<Value> {
         (Type::Ip | Type::Ipv4 | Type::Ipv6, Value::String(text)) => {
             coerce(ty, &Value::Ip(text.parse().ok()?))?
         }
+        (Type::Blob, _) => blob(loose)?.into(),
         (Type::Time(kind), _) => time(*kind, loose)?.into(),
         (Type::List(_), _) => byte_string(loose)?.into(),
         (Type::Array(_, len), _) => byte_string(loose).filter(|bytes| bytes.len() == *len)?.into(),
@@ -177,6 +180,21 @@ fn time(kind: TimeKind, loose: &Value) -> Option<Time> {
         _ => Time::parse(kind, &numeral(loose)?)?,
     };
     Some(time).filter(Time::is_valid)
+}
+
+/// A blob itself, its displayed text, or its JSON object.
+fn blob(loose: &Value) -> Option<Blob> {
+    match loose {
+        Value::Blob(blob) => Some(*blob),
+        Value::String(text) => {
+            let (len, hex) = text.strip_prefix("blob:")?.split_once(':')?;
+            Blob::from_hex(hex, len.parse().ok()?)
+        }
+        Value::Struct(fields) if fields.len() == 2 => {
+            Blob::from_hex(loose.get("sha256")?.as_str()?, loose.get("len")?.as_int()?)
+        }
+        _ => None,
+    }
 }
 
 fn byte_string(loose: &Value) -> Option<Vec<u8>> {

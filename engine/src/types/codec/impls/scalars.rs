@@ -6,6 +6,7 @@ use super::leaf;
 use crate::types::codec::{AsKey, Bag, Decoder, Encoder, Id, Key, bag::Shape};
 use crate::types::schema::wire::{self, Order, Reader};
 use crate::types::schema::{Error, IntType, Result, TypeBuilder, TypeRef, key};
+use crate::types::value::Blob;
 
 macro_rules! integers {
     ($put_key:ident, $order:ident: $($T:ident $stored:ident $put:ident $read:expr),*) => {$(
@@ -134,6 +135,12 @@ leaf! {
     Id, Type::Id, Shape::natural(Order::Bytes);
     |value, out| out.extend(value.to_bytes()), |input| input.array().map(Id::from_bytes);
     |_| out.extend(value.to_bytes()), input.array().map(Id::from_bytes);
+}
+
+leaf! {
+    Blob, Type::Blob, Shape::natural(Order::Bytes);
+    |value, out| out.extend(value.to_bytes()), |input| input.array().map(Blob::from_bytes);
+    |_| out.extend(value.to_bytes()), input.array().map(Blob::from_bytes);
 }
 
 #[cfg(feature = "uuid")]

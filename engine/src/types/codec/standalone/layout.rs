@@ -52,9 +52,13 @@ impl<'a> Layout<'a> {
             Type::Enum { variants, .. } => Self::Enum(variants),
             Type::Shared(target) => Self::Shared(*target),
             Type::Weak(_) => Self::Weak,
-            Type::Unit | Type::Bool | Type::Int(_) | Type::F32 | Type::F64 | Type::Char => {
-                Self::Plain
-            }
+            Type::Unit
+            | Type::Bool
+            | Type::Int(_)
+            | Type::F32
+            | Type::F64
+            | Type::Char
+            | Type::Blob => Self::Plain,
             Type::Uuid | Type::Id | Type::Ipv4 | Type::Ipv6 | Type::Ip | Type::Time(_) => {
                 Self::Plain
             }

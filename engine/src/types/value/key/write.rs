@@ -162,6 +162,7 @@ impl<'a> KeyWriter<'a> {
             | Type::Bool
             | Type::Uuid
             | Type::Id
+            | Type::Blob
             | Type::Ipv4
             | Type::Ipv6
             | Type::Ip => {

@@ -7,7 +7,7 @@ mod links;
 mod read;
 mod write;
 
-use super::Value;
+use super::{Blob, Value};
 use crate::types::schema::{Result, Schema, TypeGraph, TypeRef};
 
 /// A value of a known type.
@@ -50,6 +50,19 @@ impl Tree {
         self.renumber(|position| position + offset);
         objects.append(&mut self.objects);
         self.root
+    }
+
+    /// The blobs of the root and of all objects.
+    pub fn blobs(&self) -> Vec<Blob> {
+        let objects = self.objects.iter().map(|object| &object.node);
+        let (mut pending, mut blobs) = (Vec::from_iter(objects.chain([&self.root])), Vec::new());
+        while let Some(node) = pending.pop() {
+            match node {
+                Node::Scalar(Value::Blob(blob)) => blobs.push(*blob),
+                _ => pending.extend(node.parts().iter().rev()),
+            }
+        }
+        blobs
     }
 
     /// Redirects all pointers to objects.
