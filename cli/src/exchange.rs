@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use pipbag::pippin::Repository;
 use pipbag_json::history::Exported;
 
 use crate::history::RefKind;
+use crate::inspect::PlainFolder;
 use crate::output::{Output, examples, progress};
 use crate::session::{At, Session};
 
@@ -39,9 +39,9 @@ impl Command {
         match self {
             Self::Import { dir } => {
                 // A folder that cannot be read should not leave an empty store behind.
-                progress::during("Checking", || Repository::open(&dir))?;
+                let folder = PlainFolder::open(&dir)?;
                 let store = session.create()?;
-                let tips = progress::during("Importing", || store.import_pippin(&dir))?;
+                let tips = progress::during("Importing", || store.import_pippin(&folder.path))?;
                 RefKind::Branch.print(&store, &tips, out)
             }
             Self::Export { dir, at } => {

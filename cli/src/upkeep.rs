@@ -1,11 +1,13 @@
 //! `pipbag verify`, `repair`, `compact`, `upgrade` and `stats`.
 
 use std::io::Write;
+use std::path::PathBuf;
 
 use anyhow::Result;
 use pipbag_json::upkeep::{self as json, Compacted, Repaired, Upgraded, Verified};
 
 use crate::failure::Failure;
+use crate::history::open_source;
 use crate::output::{Column, Output, examples, message, progress, text};
 use crate::session::Session;
 
@@ -41,13 +43,20 @@ impl Verify {
 /// Snapshots and indexes are rebuilt from the log, and what a damaged log lost is salvaged from
 /// the snapshots. The damaged files are kept.
 #[derive(Debug, clap::Args)]
-#[command(after_help = examples(&["pipbag verify || pipbag repair"]))]
-pub struct Repair {}
+#[command(after_help = examples(&["pipbag verify || pipbag repair", "pipbag repair --from backup"]))]
+pub struct Repair {
+    /// A clone to take from whatever would otherwise be lost
+    #[arg(long, value_name = "CLONE")]
+    from: Option<PathBuf>,
+}
 
 impl Repair {
     pub fn run(self, session: &Session, out: &mut Output) -> Result<()> {
-        let repair =
-            progress::during("Repairing", || session.options().repair(session.location()))?;
+        let clone = self.from.map(|clone| open_source(session, &clone)).transpose()?;
+        let repair = progress::during("Repairing", || match &clone {
+            Some(clone) => session.options().repair_from(session.location(), clone),
+            None => session.options().repair(session.location()),
+        })?;
         if out.is_json() {
             return Ok(out.json(&Repaired::from(&repair))?);
         }

@@ -14,4 +14,4 @@ pub use diff::{Diff, Show};
 pub use log::Log;
 pub use merge::{Merge, Revert};
 pub use refs::{Branch, Kind as RefKind, Tag};
-pub use sync::{Clone, Pull, Push};
+pub use sync::{Clone, Pull, Push, open_source};

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use pipbag::{Error, Store, Transfer};
+use pipbag::{Error, Format, Store, Transfer};
 use pipbag_json::history::{Cloned, Merged};
 
 use super::conflicts::{self, Preference};
@@ -26,13 +26,28 @@ pub struct Clone {
 
     /// A new or empty place for the copy [default: --store]
     destination: Option<PathBuf>,
+
+    /// Make the copy a plain Pippin repository, whose log is not compressed
+    #[arg(long)]
+    plain: bool,
+
+    /// Give the copy format 1, which every release opens
+    #[arg(long)]
+    format_1: bool,
 }
 
 impl Clone {
     pub fn run(self, session: &Session, out: &mut Output) -> Result<()> {
         let source = open_source(session, &self.source)?;
         let place = self.destination.as_deref().unwrap_or(session.location());
-        let copy = progress::during("Cloning", || session.options().clone_store(&source, place))?;
+        let mut options = session.options();
+        if self.plain {
+            options = options.plain_log(true);
+        }
+        if self.format_1 {
+            options = options.format(Format::V1);
+        }
+        let copy = progress::during("Cloning", || options.clone_store(&source, place))?;
         let commits = copy.stats()?.commits;
         let sentence =
             format!("Cloned {} into {}", text::count(commits, "commit"), place.display());
@@ -87,7 +102,7 @@ impl Pull {
     }
 }
 
-fn open_source(session: &Session, location: &Path) -> Result<Store> {
+pub fn open_source(session: &Session, location: &Path) -> Result<Store> {
     let source = session.open_at(location, session.options().read_only(true));
     if_no_store(source, "give the folder or URL of the store to copy from")
 }

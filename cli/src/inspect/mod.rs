@@ -3,6 +3,7 @@
 mod bag;
 mod bgv;
 mod fst;
+mod packed;
 mod pippin;
 mod repository;
 
@@ -13,6 +14,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use clap::ValueEnum;
 
+pub use self::packed::PlainFolder;
 use crate::failure::Failure;
 use crate::output::{Output, examples};
 
@@ -22,7 +24,7 @@ use crate::output::{Output, examples};
 #[derive(Debug, clap::Args)]
 #[command(after_help = examples(&[
     "pipbag inspect fib.bgv.gz",
-    "pipbag inspect pipbag-store/store-ss0-cl0.piplog",
+    "pipbag inspect old-notes/notes-ss0-cl0.piplog",
     "pipbag inspect --value books.bag",
     "pipbag --json inspect words.fst",
 ]))]
@@ -85,7 +87,14 @@ impl Inspect {
             Some(Format::Fst) => fst::print(file, out),
             Some(Format::Bgv) => bgv::print(file, out),
             Some(Format::Pip) => pippin::print_snapshot(file, out),
-            Some(Format::Piplog) => pippin::print_log(file, out),
+            Some(Format::Piplog) => pippin::print_log(file, out).map_err(|error| {
+                let hint = "if this is a store's packed log, inspect the store's folder, or a copy \
+                            from `pipbag clone --plain`";
+                match error.downcast_ref().is_some_and(packed::is_packed) {
+                    true => Failure::new(error).hint(hint).into(),
+                    false => error,
+                }
+            }),
             None => Err(Failure::new("not a .bag, .fst, .bgv, .pip or .piplog file")
                 .hint("if only its start is damaged, name its format with --format")
                 .into()),

@@ -4,16 +4,17 @@ use std::io::Write;
 use std::path::Path;
 
 use anyhow::Result;
-use pipbag::pippin::{Repository, SumRule};
+use pipbag::pippin::SumRule;
 use pipbag_json::files::pippin as json;
 
-use crate::output::{Cell, Column, Output, message, progress, style, text};
+use super::packed::PlainFolder;
+use crate::output::{Cell, Column, Output, message, style, text};
 
 pub fn print(folder: &Path, out: &mut Output) -> Result<()> {
-    let repository = progress::during("Reading", || Repository::open(folder))?;
+    let repository = &PlainFolder::open(folder)?.repository;
     repository.warnings().iter().for_each(message::warning);
     if out.is_json() {
-        return Ok(out.json(&json::Repository::from(&repository))?);
+        return Ok(out.json(&json::Repository::from(repository))?);
     }
     let mut pairs = vec![("name", repository.name().to_owned())];
     pairs.push(("files", repository.files().len().to_string()));

@@ -25,7 +25,11 @@ fn expected(path: PathBuf) -> Value {
 
 /// Runs the checker, and returns the tips that it found.
 fn pipcheck(shell: &Shell, folder: &str) -> String {
-    let output = shell.program("python3").arg(corpus("../tools/pipcheck.py")).arg(folder).output();
+    // A store is a plain repository only on request.
+    let is_store = shell.run(&format!("clone {folder} {folder}-plain --plain")).status.success();
+    let folder = if is_store { format!("{folder}-plain") } else { folder.into() };
+    let output = shell.program("python3").arg(corpus("../tools/pipcheck.py")).arg(&folder).output();
+    let _ = is_store.then(|| std::fs::remove_dir_all(shell.path(&folder)));
     let output = output.unwrap();
     assert!(output.status.success(), "{folder}: {output:?}");
     text(&output.stdout)

@@ -14,8 +14,8 @@ fn verify_names_a_damaged_snapshot_and_repair_rebuilds_it() {
     let name = names.find(|name| name.ends_with(".bag")).unwrap();
     let path = shell.path("pipbag-store").join(name);
     let mut bytes = fs::read(&path).unwrap();
-    let title = bytes.windows(7).position(|window| window == b"Solaris").unwrap();
-    bytes[title] ^= 1;
+    // The first segment starts the file.
+    bytes[64] ^= 1;
     fs::write(path, bytes).unwrap();
 
     let output = shell.run("--json verify");
@@ -27,6 +27,22 @@ fn verify_names_a_damaged_snapshot_and_repair_rebuilds_it() {
     assert_eq!(shell.column("repair", "lossless"), [true]);
     shell.ok("verify");
     assert_eq!(shell.json("query books tags=desert"), before);
+}
+
+#[test]
+fn a_clone_restores_what_a_repair_would_lose() {
+    let shell = Shell::library();
+    (1..=3).for_each(|year| shell.edit_dune("", "year", year));
+    shell.ok("clone pipbag-store backup");
+    let path = shell.path("pipbag-store/store-ss0-cl0.piplog");
+    let mut bytes = fs::read(&path).unwrap();
+    let middle = bytes.len() / 2;
+    bytes[middle] ^= 1;
+    fs::write(path, bytes).unwrap();
+
+    assert_eq!(shell.column("repair --from backup", "lossless"), [true]);
+    assert_eq!(shell.json("log"), shell.json("-s backup log"));
+    shell.ok("verify");
 }
 
 #[test]

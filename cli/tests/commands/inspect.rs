@@ -62,9 +62,14 @@ fn what_precedes_damage_is_shown() {
 fn a_store_and_its_export_are_pippin_repositories() {
     let shell = Shell::library();
     let head = shell.column("log -n 1", "commit");
-    assert_eq!(shell.column("inspect pipbag-store", "tips"), [json!(head)]);
-    let log = shell.column("inspect pipbag-store/store-ss0-cl0.piplog", "sum");
-    assert_eq!(log.last(), head.first());
+    shell.ok("clone pipbag-store plain --plain");
+    for folder in ["pipbag-store", "plain"] {
+        let tips = shell.column(&format!("inspect {folder}"), "tips").remove(0);
+        assert!(tips.as_array().unwrap().contains(&head[0]));
+    }
+    assert!(shell.column("inspect plain/store-ss0-cl0.piplog", "sum").contains(&head[0]));
+    assert!(shell.fails(1, "inspect pipbag-store/store-ss0-cl0.piplog").contains("clone --plain"));
+    shell.ok("-s imported pippin import pipbag-store");
 
     let file = shell.column("pippin export out", "file").remove(0);
     let snapshot = shell.json(&format!("inspect {}", file.as_str().unwrap())).remove(1);

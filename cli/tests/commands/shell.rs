@@ -130,7 +130,7 @@ pub fn mask(text: &str) -> String {
     let in_word = |c: char| c.is_ascii_alphanumeric() || "-:".contains(c);
     let pieces = text.split_inclusive(|c| !in_word(c)).map(|piece| {
         let word = piece.trim_end_matches(|c: char| !c.is_ascii_alphanumeric());
-        if matches!(word.len(), 12 | 32 | 64) && word.chars().all(|c| c.is_ascii_hexdigit()) {
+        if matches!(word.len(), 12 | 16 | 32 | 64) && word.chars().all(|c| c.is_ascii_hexdigit()) {
             piece.replace(word, "<sum>")
         } else if word.parse::<jiff::Timestamp>().is_ok() {
             piece.replace(word, "<time>")

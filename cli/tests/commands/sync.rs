@@ -61,9 +61,7 @@ fn only_clones_of_one_store_sync() {
 #[test]
 fn an_upgrade_keeps_the_history_and_its_clones() {
     let shell = Shell::library();
-    let library = pipbag::Store::open(shell.path("pipbag-store")).unwrap();
-    let options = pipbag::Store::options().format(pipbag::Format::V1);
-    drop(options.clone_store(&library, shell.path("old")).unwrap());
+    shell.ok("clone pipbag-store old --format-1");
     shell.edit_dune("", "year", 1966);
     shell.ok("push old");
     assert_eq!(shell.column("-s old stats", "format"), [1]);

@@ -69,15 +69,15 @@ pub fn upkeep(run: &mut Recorder) {
     run.shell.ok("clone pipbag-store torn");
     run.shell.edit_dune("-s torn", "year", 1966);
     let log = fs::read(run.shell.path("torn/store-ss0-cl0.piplog")).unwrap();
-    let title = log.windows(4).rposition(|window| window == b"Dune").unwrap();
-    run.shell.write("torn/store-ss0-cl0.piplog", &log[..title]);
+    run.shell.write("torn/store-ss0-cl0.piplog", &log[..log.len() - 8]);
     run.ok(&["verify -s torn", "compact", "upgrade", "stats", "verify"]);
-    let files = fs::read_dir(run.shell.path("pipbag-store")).unwrap();
-    for path in files.map(|file| file.unwrap().path()) {
-        let mut bytes = fs::read(&path).unwrap();
-        // With the record damaged wherever it is kept, the repair has a loss to report.
-        if let Some(title) = bytes.windows(7).position(|window| window == b"Solaris") {
-            bytes[title] ^= 1;
+    // With damage to both the log and the snapshot, the repair has a loss to report.
+    for file in fs::read_dir(run.shell.path("pipbag-store")).unwrap() {
+        let path = file.unwrap().path();
+        if path.extension().is_some_and(|it| it == "bag" || it == "piplog") {
+            let mut bytes = fs::read(&path).unwrap();
+            let half = bytes.len() / 2;
+            bytes[half..][..64].fill(0);
             fs::write(path, bytes).unwrap();
         }
     }
