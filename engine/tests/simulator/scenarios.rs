@@ -1,7 +1,7 @@
 //! Runs that are too rare to leave to the seeds, or that once went wrong.
 
 use crate::model::Field::*;
-use crate::programs::{Program, WARE};
+use crate::programs::{CENTS, Program, WARE};
 use crate::running::replay;
 use crate::step::Action::*;
 use crate::step::Change::*;
@@ -85,4 +85,17 @@ fn a_migration_that_ran_before_the_base_arrived_brings_back_no_record() {
         (0, Pull { branch: "main", from: 1, policy: GiveUp }),
     ];
     assert_eq!(replay(Setup { devices: 3, ..TWO }, &steps).outcomes["MissingMigration"], 1);
+}
+
+#[test]
+fn format_1_converts_a_table_that_the_base_lacks() {
+    let steps = [
+        (1, Branch { name: "draft", commit: 1 }),
+        (1, Edit { branch: "draft", key: 1, count: 1, change: Set(Name) }),
+        (0, Reopen { program: Program { version: CENTS, has_list: true } }),
+        (0, Branch { name: "draft", commit: 0 }),
+        (0, Pull { branch: "draft", from: 1, policy: GiveUp }),
+    ];
+    let outcomes = replay(Setup { old_devices: 2, ..TWO }, &steps).outcomes;
+    assert_eq!(outcomes["merge across a migration"], 1);
 }

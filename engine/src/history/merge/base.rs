@@ -143,7 +143,31 @@ impl<'a> Base<'a> {
         Ok(Some(row))
     }
 
-    fn merge(&self, commits: &[Link], rows: Vec<Version>, place: Place) -> Result<Version> {
+    /// Two commits may be in a dispute that a third has settled. That shows only if the third is
+    /// merged before they meet, so each gets a turn to go first.
+    fn merge(&self, commits: &[Link], mut rows: Vec<Version>, place: Place) -> Result<Version> {
+        let mut best = self.merge_in_order(commits, rows.clone(), place)?;
+        let mut commits = commits.to_vec();
+        for _ in 2..commits.len() {
+            if best.settled().is_some() {
+                break;
+            }
+            commits.rotate_right(1);
+            rows.rotate_right(1);
+            let other = self.merge_in_order(&commits, rows.clone(), place)?;
+            if (1..best.forms.len()).contains(&other.forms.len()) {
+                best = other;
+            }
+        }
+        Ok(best)
+    }
+
+    fn merge_in_order(
+        &self,
+        commits: &[Link],
+        rows: Vec<Version>,
+        place: Place,
+    ) -> Result<Version> {
         let mut rows = rows.into_iter().enumerate();
         let mut merged = rows.next().map_or_else(Version::pruned, |(_, first)| first);
         for (position, row) in rows {

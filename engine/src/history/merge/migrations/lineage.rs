@@ -84,13 +84,7 @@ impl Lineage {
             return Ok(None);
         }
         let (old, new) = (&base.current, &side.current);
-        let mut known = List::new();
-        for step in steps {
-            let transition = Transition::between((step.old)()?, (step.new)()?);
-            if transition.from == old.table() && !transition.renames_table() {
-                known.push(Applied::new(Some(&step.name), transition, &known));
-            }
-        }
+        let known = steps_of(old.table(), steps)?;
         let evidence = if position(&known, base) != position(&known, side) {
             Evidence::Fields(known)
         } else if Conversion::new(old, new).is_ok_and(|conversion| !conversion.loses_fields()) {
@@ -102,6 +96,15 @@ impl Lineage {
             Evidence::Replaced(guessed.into(), Arc::clone(base))
         };
         Ok(Some(Self { tables: BTreeSet::from([old.table().into()]), evidence }))
+    }
+
+    /// The program's migrations of a table that has had one. A state that lacks them may be the
+    /// other side, where the base has no such table, or lie behind several bases.
+    pub fn listed(side: &Versions, steps: &[Step]) -> Result<Option<Self>> {
+        let (table, known) = (side.current.table(), steps_of(side.current.table(), steps)?);
+        let tables = BTreeSet::from([table.into()]);
+        Ok((position(&known, side) > 0)
+            .then_some(Self { tables, evidence: Evidence::Fields(known) }))
     }
 
     pub fn is_recorded(&self) -> bool {
@@ -133,6 +136,18 @@ impl Lineage {
             _ => List::new(),
         })
     }
+}
+
+/// Those of the program's migrations that convert a table and keep its name.
+fn steps_of(table: &str, steps: &[Step]) -> Result<List> {
+    let mut known = List::new();
+    for step in steps {
+        let transition = Transition::between((step.old)()?, (step.new)()?);
+        if transition.from == table && !transition.renames_table() {
+            known.push(Applied::new(Some(&step.name), transition, &known));
+        }
+    }
+    Ok(known)
 }
 
 fn shares_a_version(a: &Versions, b: &Versions) -> bool {

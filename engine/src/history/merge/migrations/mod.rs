@@ -151,6 +151,13 @@ fn lineages(ancestry: Ancestry, bases: &[Stored], sides: &[Stored; 2]) -> Result
             }
         }
     }
+    for (_, side) in sides {
+        for versions in side.tables()?.values() {
+            if !all.iter().any(|lineage| lineage.tables.contains(versions.current.table())) {
+                all.extend(Lineage::listed(versions, steps)?);
+            }
+        }
+    }
     Ok(all)
 }
 
