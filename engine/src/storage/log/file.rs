@@ -37,7 +37,7 @@ impl LogFile {
     /// Turns a failure to read up to `end` into damage, if the log has been cut.
     pub(super) fn explain(&self, error: Error, end: u64) -> Error {
         match self.file.size() {
-            Ok(size) if error.is_vanished() && size < end => {
+            Ok(size) if matches!(error, Error::Io { .. }) && size < end => {
                 self.file.damaged(size, "the log ends before a commit that was in it")
             }
             _ => error,

@@ -161,7 +161,18 @@ impl Ledger {
             }
             let size = size.filter(|_| newer.is_none());
             let mut next = newer.unwrap_or_else(|| self.clone());
-            match next.read_on(size)? {
+            let mut progress = next.read_on(size)?;
+            // Packed entries do not show their weight until they have been read.
+            if self.generation.label.is_packed
+                && !may_be_saved
+                && matches!(progress, Progress::Done)
+                && self.context().is_due(next.tail_weight)
+                && let Some(newer) = next.at_newer_snapshot(&self.context().list()?)?
+            {
+                next = newer;
+                progress = next.read_on(None)?;
+            }
+            match progress {
                 Progress::Done if !next.is_damaged() => Ok(Some(next)),
                 _ => self.reload().map(Some),
             }

@@ -97,6 +97,10 @@ impl<'a> Seal<'a> {
                 });
             }
         }
+        // Otherwise a short seal could have one block replayed millions of times.
+        if !blocks.is_sorted_by(|one, next| one.start < next.start) {
+            return Err(malformed());
+        }
         let commit = CommitInfo { id: sum(input)?, parents, number, time, text, place: None };
         let crowded = flags & CROWDED != 0;
         input.finish()?;

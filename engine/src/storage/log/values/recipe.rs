@@ -11,7 +11,7 @@ use super::layout::{Layout, Piece};
 use crate::storage::error::Result;
 use crate::storage::log::logs::Logs;
 use crate::storage::log::mark::{Found, Mark};
-use crate::storage::log::part::Kind;
+use crate::storage::log::part::{Kind, MAX_BODY};
 use crate::storage::log::position::Span;
 use crate::types::schema::{self, wire};
 
@@ -98,7 +98,8 @@ impl Logs {
     /// Appends a large value to `out`.
     pub fn read_value(&self, recipe: Span, out: &mut Vec<u8>) -> Result<()> {
         let layout = self.layout(recipe, MAX_DEPTH)?;
-        out.reserve(layout.len());
+        // Past this, only bytes that are really found make it grow.
+        out.reserve(layout.len().min(MAX_BODY));
         layout.read(self, 0..layout.len(), out)
     }
 
