@@ -67,6 +67,7 @@ impl Store {
                 size => files.push((name.to_string(), size?)),
             }
         }
+        files.extend(self.engine().last_seen().generation.pack_sizes(&listing)?);
         Ok(files)
     }
 }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::ancestry::reachable;
+use super::blobs::with_blobs;
 use crate::format::pippin::{self, Sum};
 use crate::storage::error::{Error, Result};
 use crate::storage::ledger::Ledger;
@@ -95,7 +96,9 @@ pub(crate) fn receive(
         }
     };
     let syncs_each = std::mem::replace(&mut writer.syncs_each, false);
-    let received = commits.iter().try_for_each(|commit| receive_one(writer, commit));
+    let received = commits
+        .iter()
+        .try_for_each(|commit| with_blobs(writer, (source, commits), |it| receive_one(it, commit)));
     writer.syncs_each = syncs_each;
     received
 }

@@ -12,6 +12,7 @@
 //! - A branch moves in one entry, after all that it leads to is in the log.
 
 mod ancestry;
+mod blobs;
 mod change;
 mod commit;
 mod committing;
@@ -27,6 +28,7 @@ mod sync;
 mod touched;
 
 pub(crate) use ancestry::reachable;
+pub(crate) use blobs::{blobs_of, bring_blobs, for_each_holder};
 pub use change::Change;
 pub use commit::{Commit, CommitId};
 pub(crate) use committing::commit_edit;

@@ -7,6 +7,7 @@ use parking_lot::Mutex;
 
 use crate::backend::environment;
 use crate::backend::{Backend, Guarded};
+use crate::storage::blob::Shelf;
 use crate::storage::error::{Error, Result};
 use crate::storage::log::{Entry, Format, Listing};
 use crate::storage::segment::{Cache, Stack};
@@ -47,6 +48,7 @@ pub(crate) struct Context {
     pub settings: Settings,
     pub cache: Arc<Cache>,
     pub spill: Arc<Spill>,
+    pub shelf: Arc<Shelf>,
     warnings: Arc<Mutex<Vec<String>>>,
 }
 
@@ -67,8 +69,8 @@ impl Context {
     ) -> Arc<Self> {
         let (cache, limit) = (Cache::new(settings.cache_size), settings.transaction_memory);
         let spill = Spill { backend: Arc::new(backend.clone()), cache: Arc::clone(&cache), limit };
-        let location = backend.location();
-        Arc::new(Self { backend, location, settings, cache, spill: spill.into(), warnings })
+        let (location, shelf) = (backend.location(), Shelf::new(Arc::new(backend.clone())));
+        Arc::new(Self { backend, location, settings, cache, spill: spill.into(), shelf, warnings })
     }
 
     pub fn list(&self) -> Result<Listing> {

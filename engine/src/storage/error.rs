@@ -6,7 +6,7 @@ use std::time::Duration;
 use crate::format::pippin;
 use crate::types::conflict::Conflict;
 use crate::types::schema;
-use crate::types::value::Value;
+use crate::types::value::{Blob, Value};
 
 /// The result of an operation on a store.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -180,6 +180,19 @@ pub enum Error {
         value: Box<Value>,
         /// The keys of the two records.
         keys: Box<[Value; 2]>,
+    },
+
+    /// A record refers to content that the store lacks.
+    #[error(
+        "{location} lacks the content of {blob}; write it in this store's transaction, \
+         or repair the store from a clone that has it"
+    )]
+    #[non_exhaustive]
+    MissingBlob {
+        /// The store's path or URL.
+        location: String,
+        /// The hash and length of the content.
+        blob: Blob,
     },
 
     /// Something is past a stated limit.

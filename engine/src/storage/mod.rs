@@ -5,6 +5,7 @@
 //! | Module | Holds |
 //! |---|---|
 //! | `error`, `file`, `compression`, `parallel`, `tables` | errors, files that name themselves in errors, zstd, threads, a state's schemas |
+//! | `blob` | the content of blobs, in files of its own |
 //! | `segment` | sorted runs of rows, and stacks of them |
 //! | `log` | the entries, which are the truth |
 //! | `snapshot` | checkpoints and the catalog, which save replaying the log |
@@ -20,6 +21,7 @@
 //! - An entry is published after its sync, unless the store was opened unsynced.
 //! - A snapshot holds nothing that the log could still lose.
 
+pub(crate) mod blob;
 pub(crate) mod compression;
 pub(crate) mod context;
 pub(crate) mod engine;

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::blobs;
 use super::rewrite::{Contents, remove_generation};
 use crate::storage::context::Context;
 use crate::storage::engine::is_vacant;
@@ -40,7 +41,7 @@ pub(crate) fn clone(context: &Arc<Context>, source: &Ledger) -> Result<()> {
         Err(Error::Raced) => marker.remove(backend).and(Err(exists())),
         Err(error) => {
             // Half a clone would only take up space.
-            let _ = remove_generation(context, 0);
+            let _ = blobs::remove_all(context).and_then(|()| remove_generation(context, 0));
             Err(error)
         }
     }

@@ -9,6 +9,7 @@
 //! - Whatever replaces files holds the turn. Checking, and reading a clone's source, hold no lock.
 
 mod base;
+mod blobs;
 mod clone;
 mod compact;
 mod exchange;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use foldhash::{HashMap, HashSet};
 
 use super::base::check_contents;
+use super::blobs;
 use super::rewrite::Contents;
 use crate::format::pippin::Sum;
 use crate::history::{self, Gap};
@@ -24,7 +25,8 @@ pub(crate) fn prune(writer: &mut Writer, first: Option<&CommitInfo>) -> Result<u
     for kept in old.refs()?.iter().map(|(_, _, target)| target).chain([old.root()]) {
         dropped.remove(&kept);
     }
-    let contents = Contents::of(&old, |id| dropped.contains(&id))?;
+    let mut contents = Contents::of(&old, |id| dropped.contains(&id))?;
+    contents.dropped_packs = blobs::unneeded_packs(&old, (&contents.starts, &contents.commits))?;
     let kept = 1 + contents.starts.len() + contents.commits.len();
     let before = old.commits(&ByteRange::default())?.len();
     contents.replace(writer, old.format())?;
@@ -39,6 +41,7 @@ pub(crate) fn fill_gap(writer: &mut Writer, source: &Ledger, gap: Gap) -> Result
         let state = source.state(start.id)?;
         // So that an error blames the right store.
         check_contents(source, &start, &state)?;
+        history::bring_blobs(&old.generation, source, &history::blobs_of(source, [&state], &[])?)?;
         contents.starts.push((Arc::clone(&start), state));
     }
     // The commits that lead to these links have yet to arrive.

@@ -1,11 +1,13 @@
 //! Writes a new generation from the commits of another. Cloning, pruning, upgrading and repair
 //! all do that.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use foldhash::HashSet;
 
 use super::base::{self, Start};
+use super::blobs;
 use super::compact::compact_if_due;
 use crate::format::pippin::Sum;
 use crate::history;
@@ -26,6 +28,8 @@ pub(super) struct Contents {
     pub refs: Refs,
     /// A clone, and those of the commits that are to be read from it.
     pub borrowed: Option<(Ledger, HashSet<Sum>)>,
+    /// The files of blobs that go with the old generation.
+    pub dropped_packs: BTreeSet<String>,
 }
 
 impl Contents {
@@ -130,6 +134,11 @@ impl Contents {
         if !self.commits.is_empty() {
             writer.checkpoint(self.refs.get(RefKind::Branch, MAIN).as_slice())?;
         }
+        blobs::hand_over(
+            source,
+            (&generation, (&self.starts, &self.commits)),
+            &self.dropped_packs,
+        )?;
         compact_if_due(&mut writer).map(|()| generation)
     }
 }

@@ -128,6 +128,6 @@ impl Generation {
             self.mark()?;
             earlier.try_for_each(|name| name.remove(&self.context.backend))?;
         }
-        Ok(())
+        self.remove_dropped_packs(listing)
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! A [`Ledger`] is the store at one moment and never changes. Nothing here takes the turn.
 
+mod blobs;
 mod epoch;
 mod generation;
 mod load;

@@ -96,7 +96,7 @@ pub(crate) fn keep(backend: &dyn Backend, name: Name, start: u64) -> Result<Stri
 #[derive(Debug, Default)]
 pub(crate) struct Listing {
     pub names: Vec<Name>,
-    /// What is neither the store's nor litter.
+    /// What is neither a generation's nor litter. That includes the files of blobs.
     pub foreign: Vec<String>,
     /// Copies that a sync tool has made of logs, which may hold commits that the logs lack.
     pub copied_logs: Vec<String>,

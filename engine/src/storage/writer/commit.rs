@@ -86,6 +86,7 @@ impl Writer {
         let parent = self.ledger.commit(draft.commit.parents[0])?;
         let base = self.ledger.state(parent.id)?;
         let state = base.after(&delta.changes, delta.counts.clone());
+        self.check_blobs(draft, [&base, &state], &delta.changes)?;
         let tables = Arc::clone(state.tables()?);
         let is_reindexed = is_reindexed(&base, &state)?;
 

@@ -13,6 +13,7 @@
 //! `commit.rs` takes them in that order.
 
 mod append;
+mod blobs;
 mod cataloguing;
 mod checkpoint;
 mod close;

@@ -1,5 +1,6 @@
 //! Makes a damaged store sound again, with as much as can be saved.
 
+mod blobs;
 mod remains;
 mod salvage;
 mod scraps;
@@ -80,7 +81,8 @@ pub(crate) fn repair(context: &Arc<Context>, clone: Option<&Ledger>) -> Result<R
             .iter()
             .any(|name| matches!(name, Name::Snapshot(..)) && name.path(&context.backend) == file)
     };
-    let only_snapshots = found.iter().all(|problem| is_snapshot(&problem.file));
+    let only_snapshots =
+        found.iter().all(|problem| is_snapshot(&problem.file) || blobs::covers(problem));
     let mut repair = Repair { found, ..Repair::default() };
 
     let intact = match listing
@@ -103,7 +105,15 @@ pub(crate) fn repair(context: &Arc<Context>, clone: Option<&Ledger>) -> Result<R
                 writer.ledger.refs()?.of(RefKind::Branch).values().copied().collect();
             writer.racing(|writer| writer.checkpoint(&heads))?;
         }
-        intact => replace_generation(context, &listing, (intact, clone), &damaged, &mut repair)?,
+        intact => {
+            replace_generation(context, &listing, (intact, clone), &damaged, &mut repair)?;
+            drop(turn);
+        }
+    }
+    if !repair.found.is_empty() || clone.is_some() {
+        let [kept, lost] = blobs::repair(context, clone)?;
+        repair.kept.extend(kept);
+        repair.lost.extend(lost);
     }
     Ok(repair)
 }

@@ -1,5 +1,6 @@
 //! Checks everything that a store holds against everything else.
 
+mod blobs;
 mod findings;
 mod logs;
 mod records;
@@ -56,7 +57,8 @@ fn check_all(context: &Arc<Context>, findings: &Findings) -> Result<()> {
     // The root, and the states that pruning has left, are in no log.
     let all = findings.check(ledger.commits(&ByteRange::default()))?;
     findings.report.lock().commits = all.map_or(commits.len(), |all| all.len()) as u64;
-    states::check(&ledger, &commits, findings)
+    states::check(&ledger, &commits, findings)?;
+    blobs::check(&ledger, findings)
 }
 
 fn check_snapshots(ledger: &Ledger, listing: &Listing, findings: &Findings) -> Result<()> {
