@@ -137,6 +137,7 @@ pub use api::{
 };
 pub use format::{bgv, fst, pippin};
 pub use history::{Change, Commit, CommitId, Log, Merge, Resolution, Resolver, Revision, Transfer};
+pub use storage::blob::BlobReader;
 pub use storage::error::{Error, Result};
 pub use storage::log::Format;
 pub use types::codec::exports::*;

@@ -150,8 +150,8 @@ impl Store {
     ///
     /// [`Error::NoSuchBranch`] if the branch has been deleted.
     pub fn read(&self) -> Result<View> {
-        let ledger = self.ledger()?;
-        View::of(&ledger, ledger.head(&self.branch)?)
+        let (lease, ledger) = (self.engine().context.shelf.lease(), self.ledger()?);
+        View::of(lease, &ledger, ledger.head(&self.branch)?)
     }
 
     /// A view of any revision.
@@ -162,8 +162,8 @@ impl Store {
     /// names no single commit, and [`Error::Pruned`] if it leads into pruned history. The same goes
     /// for every call that takes a revision.
     pub fn at(&self, revision: impl Into<Revision>) -> Result<View> {
-        let ledger = self.ledger()?;
-        View::of(&ledger, self.resolve(&ledger, revision)?.id)
+        let (lease, ledger) = (self.engine().context.shelf.lease(), self.ledger()?);
+        View::of(lease, &ledger, self.resolve(&ledger, revision)?.id)
     }
 
     /// Starts a transaction, once other writers have finished.

@@ -1,11 +1,14 @@
 //! Reading one revision.
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
+
+use parking_lot::Mutex;
 
 use super::{Distinct, Range, Records, Table, decode};
 use crate::format::pippin::Sum;
 use crate::history::CommitId;
+use crate::storage::blob::{BlobReader, Lease, Packer};
 use crate::storage::error::Result;
 use crate::storage::index::{Matches, Target};
 use crate::storage::ledger::Ledger;
@@ -13,6 +16,7 @@ use crate::storage::state::State;
 use crate::storage::tables;
 use crate::types::codec::{self, AsKey, ByteRange, Key, KeyPrefix, KeyRange, Record};
 use crate::types::query::{Index, Query};
+use crate::types::value::Blob;
 
 /// The records of one revision, which stay as they are whatever is committed later.
 ///
@@ -46,11 +50,16 @@ use crate::types::query::{Index, Query};
 pub struct View {
     pub(super) state: Arc<State>,
     pub(super) commit: CommitId,
+    pub(super) lease: Lease,
+    /// Where a transaction has the blobs that are in no pack yet.
+    pub(super) packer: Weak<Mutex<Packer>>,
 }
 
 impl View {
-    pub(super) fn of(ledger: &Ledger, commit: Sum) -> Result<Self> {
-        Ok(Self { state: ledger.state(commit)?, commit: CommitId(commit) })
+    /// The lease is from before the ledger, so that no prune can come between.
+    pub(super) fn of(lease: Lease, ledger: &Ledger, commit: Sum) -> Result<Self> {
+        let (state, commit) = (ledger.state(commit)?, CommitId(commit));
+        Ok(Self { state, commit, lease, packer: Weak::new() })
     }
 
     /// The commit that this shows. For a transaction's view, the one that it began at.
@@ -141,6 +150,22 @@ impl View {
     /// The values of an index in order, each with how many records have it.
     pub fn distinct<T: Record, K: Key>(&self, index: Index<T, K>) -> Result<Distinct<K>> {
         Distinct::new(self.target::<T>()?, index.name(), |_, _, term| codec::decode_key(term))
+    }
+
+    /// The content of a blob, to read and seek in.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::MissingBlob`](crate::Error::MissingBlob) if the store lacks it. That includes a blob
+    /// which a separately opened store has pruned since this view was made.
+    pub fn open_blob(&self, blob: Blob) -> Result<BlobReader> {
+        if let Some(packer) = self.packer.upgrade() {
+            let mut packer = packer.lock();
+            if packer.is_writing(blob) {
+                packer.seal()?;
+            }
+        }
+        BlobReader::open(&self.lease, blob)
     }
 
     fn table_id<T: Record>(&self) -> Result<Option<u32>> {

@@ -7,7 +7,7 @@ use foldhash::HashSet;
 use crate::storage::blob::Lender;
 use crate::storage::error::{Error, Result};
 use crate::storage::ledger::{Generation, Ledger};
-use crate::storage::log::CommitInfo;
+use crate::storage::log::{CommitInfo, Format};
 use crate::storage::segment::RawRow;
 use crate::storage::state::{Replay, State};
 use crate::storage::writer::Writer;
@@ -59,6 +59,9 @@ pub(crate) fn blobs_of<'a>(
 pub(crate) fn bring_blobs(target: &Generation, source: &Ledger, blobs: &[Blob]) -> Result<()> {
     if blobs.is_empty() {
         return Ok(());
+    }
+    if target.label.format == Format::V1 {
+        return Err(target.context.needs_upgrade("a blob"));
     }
     let (mut packer, mut lender) = (target.packer()?, Lender::new(source.context().shelf.lease()));
     for &blob in blobs {

@@ -32,6 +32,7 @@ pub(crate) fn compact(writer: &mut Writer) -> Result<()> {
 fn compact_with(writer: &mut Writer, effort: Effort) -> Result<()> {
     let heads = |ledger: &Ledger| ledger.tip.refs.of(RefKind::Branch).values().copied().collect();
     writer.checkpoint(&Vec::from_iter::<BTreeSet<Sum>>(heads(&writer.ledger)))?;
+    writer.merge_small_packs(true)?;
     if writer.ledger.epoch.snapshot.is_none() {
         return Ok(());
     }

@@ -1,5 +1,6 @@
 //! Changing a branch.
 
+mod blobs;
 mod migrating;
 mod reads;
 mod retrying;
@@ -9,6 +10,7 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 
+use self::blobs::NewBlobs;
 use super::Store;
 use crate::history::{self, CommitId};
 #[cfg(doc)]
@@ -51,6 +53,8 @@ pub struct Transaction {
     head: Arc<CommitInfo>,
     key: Vec<u8>,
     value: Vec<u8>,
+    /// Dropped before the writer, since removing packs needs the turn.
+    blobs: Option<NewBlobs>,
     writer: Writer,
     /// Dropped after the writer, since closing the store needs the turn to write.
     store: Store,
@@ -63,7 +67,8 @@ impl Transaction {
         let (base, spill) = (writer.ledger.state(head.id)?, &writer.context().spill);
         let journal = writer.has_rivals().then(|| Journal::new(&base, spill));
         let edit = Edit::new(base, spill)?.into();
-        Ok(Self { edit, journal, head, key: Vec::new(), value: Vec::new(), writer, store })
+        let (key, value) = (Vec::new(), Vec::new());
+        Ok(Self { edit, journal, head, key, value, blobs: None, writer, store })
     }
 
     /// Adds a record, or replaces the one with its key.
@@ -180,13 +185,14 @@ impl Transaction {
     ///
     /// # Errors
     ///
-    /// [`Error::NotUnique`] or [`Error::Raced`], after which nothing has been written. After an
-    /// [`Error::Io`] the commit is either whole or absent.
+    /// [`Error::NotUnique`], [`Error::MissingBlob`] or [`Error::Raced`], after which nothing has been
+    /// committed. After an [`Error::Io`] the commit is either whole or absent.
     pub fn commit(mut self, message: impl AsRef<str>) -> Result<CommitId> {
-        let onto = (&*self.store.branch, &*self.head);
-        let (writer, edit) = (&mut self.writer, self.edit.get_mut());
-        let id = history::commit_edit(writer, onto, None, edit, message.as_ref())?;
-        upkeep::compact_if_due(writer)?;
+        let id = self.after_blobs(|tx| {
+            let onto = (&*tx.store.branch, &*tx.head);
+            history::commit_edit(&mut tx.writer, onto, None, tx.edit.get_mut(), message.as_ref())
+        })?;
+        upkeep::compact_if_due(&mut self.writer)?;
         Ok(CommitId(id))
     }
 }

@@ -1,5 +1,7 @@
 //! The reads of a view, over a transaction's own writes.
 
+use std::sync::Arc;
+
 use super::Transaction;
 use crate::api::{Distinct, Range, Records, Table, View, decode};
 use crate::history::CommitId;
@@ -12,7 +14,12 @@ use crate::types::query::{Index, Query};
 impl Transaction {
     /// A view with the changes so far, and none that come later.
     pub fn view(&self) -> Result<View> {
-        Ok(View { state: self.edit.lock().state()?, commit: CommitId(self.head.id) })
+        Ok(View {
+            state: self.edit.lock().state()?,
+            commit: CommitId(self.head.id),
+            lease: self.writer.context().shelf.lease(),
+            packer: self.blobs.as_ref().map(|it| Arc::downgrade(&it.packer)).unwrap_or_default(),
+        })
     }
 
     /// See [`View::get`].

@@ -49,7 +49,11 @@ impl Transaction {
     /// [`Error::DuplicateKey`]. [`Error::Raced`] if this has [migrated](Self::migrate) a table that
     /// the other has changed.
     pub fn commit_rebasing(mut self, message: impl AsRef<str>) -> Result<CommitId> {
-        let (branch, edit, message) = (&*self.store.branch, self.edit.get_mut(), message.as_ref());
+        self.after_blobs(|tx| tx.rebase_and_commit(message.as_ref()))
+    }
+
+    fn rebase_and_commit(&mut self, message: &str) -> Result<CommitId> {
+        let (branch, edit) = (&*self.store.branch, self.edit.get_mut());
         let id = self.writer.racing(|writer| {
             let head = writer.ledger.commit(writer.ledger.head(branch)?)?;
             let mut rebased = None;

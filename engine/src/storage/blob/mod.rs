@@ -14,7 +14,8 @@
 //! - A pack never changes, and nothing refers to it but the list of those dropped. So any copy of a
 //!   block will do, and blocks can move.
 //! - A commit relies only on packs that are durable, and that its generation has not dropped.
-//! - A pack is removed only if the store's generation has dropped it, or by the holder of a lock.
+//! - A pack is removed only if the store's generation has dropped it, if a newer one has all its
+//!   blocks, or by the transaction that made it and has held a lock since.
 
 mod block;
 mod copy;

@@ -19,7 +19,7 @@ const FAN_IN: u64 = 16;
 
 /// Merges small packs once there are many of about one size, or all of them if `is_thorough`.
 ///
-/// The caller holds a lock: a prune at the same time could drop the new pack as a mere copy.
+/// That needs no lock. A prune never counts on a small pack, but copies what it needs of it.
 pub(crate) fn merge_small_packs(
     shelf: &Arc<Shelf>,
     list: DropList,
@@ -34,10 +34,20 @@ pub(crate) fn merge_small_packs(
     for packs in classes.values().filter(|packs| packs.len() >= enough) {
         let (mut packer, mut merged) = (Packer::new(shelf, Vec::new()), Vec::new());
         for pack in packs {
-            // A damaged one stays for repair to find.
-            if pack.damage()?.is_empty() {
-                packer.salvage(pack)?;
-                merged.push(pack);
+            // A damaged one stays for repair to find, and a rival may have merged another.
+            let mut added = Ok(());
+            let scanned = pack.scan(|block| {
+                let block = block?;
+                if added.is_ok() {
+                    added = packer.add(&block);
+                }
+                Ok(())
+            });
+            added?;
+            match scanned {
+                Ok(()) => merged.push(pack),
+                Err(error) if error.is_damage() || error.is_vanished() => {}
+                Err(error) => return Err(error),
             }
         }
         packer.seal()?;
@@ -85,12 +95,11 @@ impl Census {
     /// names of the packs that can then go.
     pub fn repack(mut self, shelf: &Arc<Shelf>) -> Result<BTreeSet<String>> {
         let (packs, mut spent) = (Arc::clone(&self.finder.packs), BTreeSet::new());
-        let has_many_small = packs.iter().filter(|pack| pack.size < SMALL).count() > 1;
         let mut packer = Packer::new(shelf, Vec::new());
         for pack in packs.iter() {
             pack.check_index()?;
             let needed = self.needed.remove(&pack.name).unwrap_or_default();
-            if !needed.contains(&false) && !(has_many_small && pack.size < SMALL) {
+            if !needed.contains(&false) && pack.size >= SMALL {
                 continue;
             }
             let mut finder = Finder::new(vec![Arc::clone(pack)]);

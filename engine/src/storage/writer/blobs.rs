@@ -62,9 +62,9 @@ impl Writer {
         result
     }
 
-    /// Keeps the packs few. Without a lock, only pruning can do that.
+    /// Keeps the packs few.
     pub fn merge_small_packs(&self, is_thorough: bool) -> Result<()> {
-        if !self.is_live() || self.has_rivals() {
+        if !self.is_live() {
             return Ok(());
         }
         let list = self.ledger.generation.drop_list();

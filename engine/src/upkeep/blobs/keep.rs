@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use crate::history;
-use crate::storage::blob::Census;
+use crate::storage::blob::{Census, Pack};
 use crate::storage::context::Context;
 use crate::storage::error::{Error, Result};
 use crate::storage::ledger::{Generation, Ledger};
@@ -25,14 +25,22 @@ pub(in crate::upkeep) fn unneeded_packs(ledger: &Ledger, kept: Kept) -> Result<B
     if packs.is_empty() {
         return Ok(BTreeSet::new());
     }
-    let mut census = Census::new(packs);
-    for blob in blobs(ledger, kept)? {
-        if !census.count(blob)? {
-            let has_lost_race = ledger.generation.is_superseded()?;
-            return Err(if has_lost_race { Error::Raced } else { shelf.lacks(blob) });
-        }
+    // A listing takes time. One that shows a merged pack must show those that it will replace.
+    let names = |packs: &[Arc<Pack>]| Vec::from_iter(packs.iter().map(|pack| pack.name.clone()));
+    if names(&packs) != names(&ledger.generation.packs()?) {
+        return Err(Error::Raced);
     }
-    census.repack(shelf)
+    let mut census = Census::new(packs);
+    let count_and_repack = || {
+        for blob in blobs(ledger, kept)? {
+            if !census.count(blob)? {
+                let has_lost_race = ledger.generation.is_superseded()?;
+                return Err(if has_lost_race { Error::Raced } else { shelf.lacks(blob) });
+            }
+        }
+        census.repack(shelf)
+    };
+    count_and_repack().map_err(|error| if error.is_vanished() { Error::Raced } else { error })
 }
 
 /// Gives a clone the blobs of `kept`. A store's next generation has the packs of `source` already,
