@@ -40,6 +40,10 @@ struct Readme;
 struct DeriveManual;
 
 #[cfg(doctest)]
+#[doc = include_str!("../../docs/blobs.md")]
+struct BlobsManual;
+
+#[cfg(doctest)]
 #[doc = include_str!("../../docs/history.md")]
 struct HistoryManual;
 
