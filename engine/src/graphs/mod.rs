@@ -24,7 +24,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! The archive is three ordinary tables, so branches, merges, sync and every backend work on it.
+//! The archive is ordinary tables, so branches, merges, sync and every backend work on it.
 
 // The top layer. It answers: which compiler graphs does a store hold, and how do they differ? It may
 // use only what is public and documented, as a program outside this crate would.
@@ -33,7 +33,9 @@
 //
 // - An import is one transaction, so it holds the turn throughout and lands whole or not at all.
 // - An `Archive` is a `View`: it never changes and holds no lock.
-// - A part's key ends in a digest of its contents, and it needs no other part to be read.
+// - A part's key ends in a digest of its contents. What it needs besides is in shared tables, from
+//   which no merge or revert takes anything.
+// - What an import writes depends on its inputs and on the branch, and never on its threads.
 
 pub mod analysis;
 mod archive;
@@ -43,9 +45,12 @@ mod error;
 mod excerpt;
 mod import;
 mod names;
+mod piece;
 pub mod sample;
 mod search;
+mod sketch;
 mod tables;
+mod whole;
 
 pub use archive::{Archive, Graphs};
 pub use catalog::{GraphInfo, GroupInfo};

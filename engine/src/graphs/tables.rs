@@ -1,11 +1,17 @@
-//! The archive's three tables.
+//! The archive's tables.
 //!
 //! A dump is cut into parts of bounded size. Each has a chunk, which holds its records, and a
 //! catalog, which describes them and is all that listing and searching read.
+//!
+//! A store of format 1 keeps each part whole, as a [`StoredChunk`] and a [`StoredCatalog`]. Later
+//! formats keep a [`StoredPart`], which names contents that any number of parts may share.
 
 use std::fmt;
 use std::ops::RangeInclusive;
 
+use sha2::{Digest, Sha256};
+
+use super::sketch::Sketch;
 use crate::{Bag, Record};
 
 /// An imported dump.
@@ -98,7 +104,7 @@ pub(super) struct StoredChunk {
 
 /// The indexes lead to the parts that hold a name at all, and the listing to the graphs. An index
 /// entry for each graph would take more room than the graphs do.
-#[derive(Bag, Record, Default)]
+#[derive(Bag, Record)]
 #[record(table = "graph_catalogs")]
 pub(super) struct StoredCatalog {
     #[record(key)]
@@ -122,3 +128,78 @@ pub(super) struct StoredCatalog {
     /// A compressed `Listing`, which refers to the names above by position.
     pub listing: Vec<u8>,
 }
+
+/// The start of the SHA-256 of some contents.
+pub(super) type ContentId = [u8; 16];
+
+pub(super) fn content_id(hasher: Sha256) -> ContentId {
+    let sum = hasher.finalize();
+    std::array::from_fn(|at| sum[at])
+}
+
+/// Every field follows from the part's contents, so equal imports write equal records.
+#[derive(Bag, Record)]
+#[record(table = "graph_parts")]
+pub(super) struct StoredPart {
+    #[record(key)]
+    pub dump: String,
+    #[record(key)]
+    pub part: u32,
+    #[record(key)]
+    pub digest: u64,
+    /// A [`StoredPiece`].
+    pub chunk: ContentId,
+    /// Likewise. It refers to the names by position.
+    pub listing: ContentId,
+    /// The [`StoredNames`] of its methods, phases, classes, calls and sources.
+    #[record(index(each))]
+    pub names: Vec<ContentId>,
+    #[record(index(each))]
+    pub sizes: Vec<u32>,
+    pub sketch: Sketch,
+    /// Numbers that similar parts are likely to have too.
+    #[record(index(each))]
+    pub hooks: Vec<u32>,
+}
+
+/// A list of names. Only one of the lists has any.
+#[derive(Bag, Record, Default)]
+#[record(table = "graph_names", shared)]
+pub(super) struct StoredNames {
+    #[record(key)]
+    pub id: ContentId,
+    #[record(index(each))]
+    pub methods: Vec<String>,
+    #[record(index(each))]
+    pub phases: Vec<String>,
+    #[record(index(each))]
+    pub classes: Vec<String>,
+    #[record(index(each))]
+    pub calls: Vec<String>,
+    #[record(index(each))]
+    pub sources: Vec<String>,
+}
+
+/// A chunk or a listing, whole or as its difference from a base.
+///
+/// Two branches may store one piece against different bases. The base is in the key, so both
+/// records can stay, and either gives the same contents.
+#[derive(Bag, Record)]
+#[record(table = "graph_pieces", shared)]
+pub(super) struct StoredPiece {
+    #[record(key)]
+    pub id: ContentId,
+    /// The most bases that must be read first.
+    #[record(key)]
+    pub depth: u8,
+    #[record(key)]
+    pub base: Option<ContentId>,
+    /// The CRC-32 of the plain sections, which shows that the base is the right one.
+    pub checksum: u32,
+    /// One for each section.
+    pub frames: Vec<Vec<u8>>,
+    /// One more, if this is a chunk that was aligned with its base.
+    pub labels: Option<Vec<u8>>,
+}
+
+pub(super) type PieceKey = (ContentId, u8, Option<ContentId>);

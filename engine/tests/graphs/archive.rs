@@ -2,10 +2,12 @@
 
 use std::fs;
 use std::path::Path;
+use std::sync::Arc;
 
-use pipbag::Store;
+use pipbag::backend::MemoryBackend;
 use pipbag::bgv::{Record, Version};
 use pipbag::graphs::{Archive, Dump, Import, Search};
+use pipbag::{Format, Store};
 
 use crate::fixtures::*;
 
@@ -42,11 +44,20 @@ pub fn records(archive: &Archive, dump: &Dump) -> Vec<Record> {
     archive.records(dump).map(Result::unwrap).collect()
 }
 
-/// The number of parts, as the tables of chunks and of catalogs both count them.
+/// The number of records in a table, which need not exist.
+pub fn rows(archive: &Archive, name: &str) -> u64 {
+    let tables = archive.view().tables().unwrap();
+    tables.iter().find(|table| table.name() == name).map_or(0, |table| table.len().unwrap())
+}
+
+/// The number of parts, in either form.
 pub fn stored_parts(archive: &Archive) -> u64 {
-    let rows = |table| archive.view().table(table).unwrap().len().unwrap();
-    assert_eq!(rows("graph_chunks"), rows("graph_catalogs"));
-    rows("graph_chunks")
+    assert_eq!(rows(archive, "graph_chunks"), rows(archive, "graph_catalogs"));
+    rows(archive, "graph_chunks") + rows(archive, "graph_parts")
+}
+
+pub fn memory_store(format: Format) -> Store {
+    Store::options().format(format).open_backend(Arc::new(MemoryBackend::new())).unwrap()
 }
 
 pub fn write_file(folder: &Path, name: &str, bytes: &[u8]) {

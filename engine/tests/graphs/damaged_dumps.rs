@@ -1,10 +1,10 @@
-//! Dumps from killed VMs, files that are no dumps, and stored parts that were tampered with.
+//! Dumps from killed VMs, and files that are no dumps.
 
 use std::io::{self, Read};
 
+use pipbag::Store;
 use pipbag::bgv::{Reader, Record};
-use pipbag::graphs::{Error, Import, ProblemKind, Search};
-use pipbag::{Bag, Store};
+use pipbag::graphs::{Error, Import, ProblemKind};
 
 use crate::archive::*;
 use crate::fixtures::*;
@@ -123,36 +123,4 @@ fn a_damaged_dump_warns_again_when_it_is_skipped() {
     let again = Import::new().path(folder.path()).run(&store).unwrap();
     assert_eq!(again.unchanged, ["cut.bgv"]);
     assert!(matches!(again.problems[0].kind, ProblemKind::CutShort { graphs: 0, .. }));
-}
-
-#[derive(Bag, pipbag::Record, Clone)]
-#[record(table = "graph_chunks")]
-struct StoredChunk {
-    #[record(key)]
-    dump: String,
-    #[record(key)]
-    part: u32,
-    #[record(key)]
-    digest: u64,
-    data: Vec<u8>,
-}
-
-#[test]
-fn a_part_that_was_tampered_with_is_an_error() {
-    let store = Store::memory().unwrap();
-    Import::new().reader("a", &encode(&everything())[..]).run(&store).unwrap();
-    let original = store.read().unwrap().iter::<StoredChunk>().unwrap().next().unwrap().unwrap();
-    let (mut tx, mut refusals) = (store.write().unwrap(), 0);
-    for at in 0..original.data.len() {
-        let mut chunk = original.clone();
-        chunk.data[at] ^= 1 << (at % 8);
-        tx.put(&chunk).unwrap();
-        let archive = pipbag::graphs::Archive::new(tx.view().unwrap());
-        let graphs = archive.search(&Search::new()).unwrap().map(Result::unwrap);
-        if let Some(error) = graphs.into_iter().find_map(|graph| archive.load(&graph).err()) {
-            assert!(matches!(error, Error::Corrupt { part: 0, .. }), "{error}");
-            refusals += 1;
-        }
-    }
-    assert!(refusals > original.data.len() / 4);
 }

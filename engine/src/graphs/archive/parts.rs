@@ -10,8 +10,9 @@ use crate::bgv::Record;
 use crate::bgv::chunk::{Chunk, Malformed};
 use crate::graphs::catalog::Catalog;
 use crate::graphs::compression::decompress;
-use crate::graphs::tables::{PartKey, StoredCatalog, StoredChunk};
-use crate::graphs::{Error, Result};
+use crate::graphs::piece::Piece;
+use crate::graphs::tables::{PartKey, StoredCatalog, StoredChunk, StoredNames, StoredPart};
+use crate::graphs::{Error, Result, whole};
 
 #[derive(Clone)]
 pub(super) struct Parts {
@@ -34,16 +35,40 @@ impl Parts {
         if let Some(catalog) = self.last.lock().catalog.as_ref().filter(|last| last.key == *key) {
             return Ok(Arc::clone(catalog));
         }
-        let stored = self.view.get::<StoredCatalog>(key)?;
-        let catalog =
-            Arc::new(stored.and_then(Catalog::decode).ok_or_else(|| Error::corrupt(key))?);
+        let catalog = Arc::new(self.read_catalog(key)?.ok_or_else(|| Error::corrupt(key))?);
         self.last.lock().catalog = Some(Arc::clone(&catalog));
         Ok(catalog)
     }
 
+    fn read_catalog(&self, key: &PartKey) -> Result<Option<Catalog>> {
+        let Some(part) = self.view.get::<StoredPart>(key)? else {
+            return Ok(self.view.get::<StoredCatalog>(key)?.and_then(|stored| {
+                let names = [stored.classes, stored.calls, stored.sources];
+                Catalog::decode(key.clone(), &decompress(&stored.listing)?, names)
+            }));
+        };
+        let [_methods, _phases, classes, calls, sources] = part.names[..] else { return Ok(None) };
+        let names = |id| self.view.get::<StoredNames>(&id);
+        let (Some(classes), Some(calls), Some(sources), Some(listing)) = (
+            names(classes)?,
+            names(calls)?,
+            names(sources)?,
+            Piece::load(&self.view, part.listing)?,
+        ) else {
+            return Ok(None);
+        };
+        let names = [classes.classes, calls.calls, sources.sources];
+        Ok(listing.sections.first().and_then(|plain| Catalog::decode(key.clone(), plain, names)))
+    }
+
     pub fn chunk(&self, key: &PartKey) -> Result<Chunk> {
-        let stored = self.view.get::<StoredChunk>(key)?;
-        let chunk = stored.and_then(|stored| Chunk::from_bytes(&stored.data, decompress).ok());
+        let sections = match self.view.get::<StoredPart>(key)? {
+            Some(part) => {
+                Piece::load(&self.view, part.chunk)?.and_then(|it| it.sections.try_into().ok())
+            }
+            None => self.view.get::<StoredChunk>(key)?.and_then(|it| whole::sections(&it.data)),
+        };
+        let chunk = sections.and_then(|sections| Chunk::from_sections(&sections).ok());
         chunk.ok_or_else(|| Error::corrupt(key))
     }
 

@@ -9,7 +9,15 @@ use super::listing::{Body, Context, Listed, Listing};
 use crate::bgv::chunk::{Chunk, Draft, Outline, Shape};
 use crate::bgv::{Entry, Version};
 use crate::graphs::names;
-use crate::graphs::tables::StoredCatalog;
+
+/// A catalog that is yet to be stored.
+pub(crate) struct Description {
+    /// The methods, phases, classes, calls and sources.
+    pub names: [Vec<String>; 5],
+    pub sizes: Vec<u32>,
+    /// An encoded [`Listing`].
+    pub listing: Vec<u8>,
+}
 
 /// Takes the chunks of one dump in order, and keeps its totals.
 #[derive(Default)]
@@ -29,8 +37,7 @@ impl Cataloguer {
         self.context.groups
     }
 
-    /// The chunk's catalog, which still lacks its key.
-    pub fn catalog(&mut self, draft: &mut Draft) -> io::Result<StoredCatalog> {
+    pub fn catalog(&mut self, draft: &mut Draft) -> io::Result<Description> {
         let mut listing = Listing { start: self.context.clone(), ..Listing::default() };
         let (mut methods, mut names) = (Names::default(), Names::default());
         let mut contents = Contents::default();
@@ -65,15 +72,16 @@ impl Cataloguer {
             listing.records.push(listed);
         }
         (listing.names, listing.bodies) = (names.into_list(), contents.bodies);
-        Ok(StoredCatalog {
-            methods: methods.into_list(),
-            phases: distinct(listing.names.iter().map(|name| names::phase(name)).collect()),
-            classes: contents.classes.into_list(),
-            calls: contents.calls.into_list(),
-            sources: contents.sources.into_list(),
+        Ok(Description {
+            names: [
+                methods.into_list(),
+                distinct(listing.names.iter().map(|name| names::phase(name)).collect()),
+                contents.classes.into_list(),
+                contents.calls.into_list(),
+                contents.sources.into_list(),
+            ],
             sizes: distinct(listing.bodies.iter().map(|body| body.nodes).collect()),
             listing: listing.to_bytes()?,
-            ..StoredCatalog::default()
         })
     }
 }

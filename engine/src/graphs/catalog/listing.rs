@@ -1,8 +1,7 @@
-//! The compressed half of a stored catalog.
+//! The half of a catalog that is not indexed.
 
 use std::io;
 
-use crate::graphs::compression::{compress, decompress};
 use crate::{Bag, codec};
 
 #[derive(Bag, Default)]
@@ -18,11 +17,11 @@ impl Listing {
     pub fn to_bytes(&self) -> io::Result<Vec<u8>> {
         let mut plain = Vec::new();
         codec::encode(self, &mut plain).map_err(io::Error::other)?;
-        compress(&plain)
+        Ok(plain)
     }
 
-    pub fn from_bytes(stored: &[u8]) -> Option<Self> {
-        codec::decode(&decompress(stored)?).ok()
+    pub fn from_bytes(plain: &[u8]) -> Option<Self> {
+        codec::decode(plain).ok()
     }
 }
 

@@ -4,13 +4,13 @@ mod build;
 mod info;
 mod listing;
 
-pub(super) use build::Cataloguer;
+pub(super) use build::{Cataloguer, Description};
 pub use info::GraphInfo;
 pub use listing::GroupInfo;
 use listing::{Body, Context, Listed, Listing};
 
 use super::names;
-use super::tables::{PartKey, StoredCatalog};
+use super::tables::PartKey;
 use crate::bgv::Version;
 
 /// A part's catalog, with every position in it checked.
@@ -48,11 +48,14 @@ pub(super) struct GroupEntry {
 }
 
 impl Catalog {
-    pub fn decode(stored: StoredCatalog) -> Option<Self> {
-        let Listing { start, records, names, bodies } = Listing::from_bytes(&stored.listing)?;
-        let StoredCatalog { dump, part, digest, classes, calls, sources, .. } = stored;
+    pub fn decode(
+        key: PartKey,
+        listing: &[u8],
+        [classes, calls, sources]: [Vec<String>; 3],
+    ) -> Option<Self> {
+        let Listing { start, records, names, bodies } = Listing::from_bytes(listing)?;
         let mut catalog = Self {
-            key: (dump, part, digest),
+            key,
             first_graph: start.graphs,
             graphs: Vec::with_capacity(records.len()),
             groups: Vec::new(),

@@ -2,10 +2,13 @@
 
 use foldhash::{HashMap, HashSet};
 
+use super::unused::remove_unused;
 use super::worker::{Event, Failure};
-use crate::graphs::tables::{PartKey, StoredCatalog, StoredChunk, parts_named};
+use crate::graphs::tables::{
+    ContentId, PartKey, StoredCatalog, StoredChunk, StoredPart, StoredPiece, parts_named,
+};
 use crate::graphs::{Dump, Error, Problem, ProblemKind, Result};
-use crate::{CommitId, Store, Transaction, View};
+use crate::{CommitId, KeyRange, Store, Transaction, View};
 
 /// What an import did. Lists are in order of name.
 #[derive(Debug, Default)]
@@ -33,6 +36,10 @@ pub(super) struct Landing<'a> {
     tx: Transaction,
     /// The parts put so far, by dump. Asking the transaction would make it index them.
     written: HashMap<String, Vec<PartKey>>,
+    /// Likewise the lists of names.
+    lists: HashSet<ContentId>,
+    /// Whether a part has gone that may have been the last to need some shared record.
+    may_leave_unused: bool,
     strict: bool,
     report: Report,
 }
@@ -41,7 +48,8 @@ impl<'a> Landing<'a> {
     pub fn new(store: &'a Store, strict: bool, skipped: usize) -> Result<Self> {
         let tx = store.write()?;
         let report = Report { skipped, ..Report::default() };
-        Ok(Self { store, before: tx.view()?, tx, written: HashMap::default(), strict, report })
+        let (before, (written, lists)) = (tx.view()?, Default::default());
+        Ok(Self { store, before, tx, written, lists, may_leave_unused: false, strict, report })
     }
 
     pub fn before(&self) -> &View {
@@ -58,7 +66,7 @@ impl<'a> Landing<'a> {
 
     pub fn apply(&mut self, event: Event) -> Result<()> {
         match event {
-            Event::Part(part) => {
+            Event::WholePart(part) => {
                 let (catalog, chunk) = *part;
                 self.tx.put(&catalog)?;
                 self.tx.put(&chunk)?;
@@ -66,6 +74,17 @@ impl<'a> Landing<'a> {
                 self.written.entry(catalog.dump).or_default().push(key);
                 Ok(())
             }
+            Event::Part(part) => {
+                let (part, names) = *part;
+                for list in names.iter().filter(|list| self.lists.insert(list.id)) {
+                    self.tx.put(list)?;
+                }
+                self.tx.put(&part)?;
+                let key = (part.dump.clone(), part.part, part.digest);
+                self.written.entry(part.dump).or_default().push(key);
+                Ok(())
+            }
+            Event::Piece(piece) => Ok(self.tx.put(&piece)?),
             Event::Done { input, outcome: Ok(dump), .. } => self.add(input, dump),
             Event::Done { name, input, outcome: Err(Failure::Input(kind)) } => {
                 self.note(Problem { input, kind })?;
@@ -80,8 +99,11 @@ impl<'a> Landing<'a> {
         if replace {
             self.remove_others()?;
         }
-        let Self { store, before, tx, mut report, .. } = self;
+        let Self { store, before, mut tx, mut report, may_leave_unused, .. } = self;
         if let Some(summary) = report.summary() {
+            if may_leave_unused {
+                remove_unused(&mut tx)?;
+            }
             let commit = tx.commit_rebasing(message.unwrap_or(summary))?;
             report.commit = Some(commit);
             if let Some(&parent) = store.find_commit(commit)?.parents.first()
@@ -126,9 +148,8 @@ impl<'a> Landing<'a> {
 
     /// Removes the parts under `name` that do not belong to `dump`.
     fn sweep(&mut self, name: &str, dump: Option<&Dump>) -> Result<()> {
-        let written = self.written.remove(name).into_iter().flatten().map(Ok);
-        for key in self.before.keys::<StoredCatalog>(parts_named(name))?.chain(written) {
-            let key = key?;
+        let written = self.written.remove(name).into_iter().flatten();
+        for key in self.stored_parts(parts_named(name))?.into_iter().chain(written) {
             if !dump.is_some_and(|dump| dump.has_part(&key)) {
                 self.remove_part(&key)?;
             }
@@ -150,8 +171,9 @@ impl<'a> Landing<'a> {
                 self.report.removed.push(name);
             }
         }
-        for key in self.before.keys::<StoredCatalog>(..)? {
-            let key = key?;
+        // A revert leaves shared records behind without a part.
+        self.may_leave_unused |= !self.before.is_empty::<StoredPiece>()?;
+        for key in self.stored_parts(..)? {
             if !kept.contains(&key.0) {
                 self.remove_part(&key)?;
             }
@@ -159,7 +181,14 @@ impl<'a> Landing<'a> {
         Ok(())
     }
 
+    /// The parts that the branch had, in either form.
+    fn stored_parts(&self, keys: impl KeyRange<PartKey> + Clone) -> Result<Vec<PartKey>> {
+        let whole = self.before.keys::<StoredCatalog>(keys.clone())?;
+        Ok(whole.chain(self.before.keys::<StoredPart>(keys)?).collect::<Result<_, _>>()?)
+    }
+
     fn remove_part(&mut self, key: &PartKey) -> Result<()> {
+        self.may_leave_unused |= self.tx.remove::<StoredPart>(key)?;
         self.tx.remove::<StoredCatalog>(key)?;
         self.tx.remove::<StoredChunk>(key)?;
         Ok(())

@@ -2,10 +2,14 @@
 //!
 //! Workers turn inputs into parts, and the calling thread puts those into one transaction.
 
+mod bases;
 mod inputs;
 mod landing;
 mod progress;
+mod queue;
+mod sealed;
 mod source;
+mod unused;
 mod worker;
 
 use std::io::{self, Read};
@@ -17,11 +21,12 @@ use landing::Landing;
 pub use landing::Report;
 pub use progress::Progress;
 use progress::{Meter, Observer};
+use queue::Queue;
 use rayon::iter::{ParallelBridge, ParallelIterator};
 use worker::Worker;
 
 use super::{Error, Result};
-use crate::Store;
+use crate::{Format, Store};
 
 /// How many finished parts may wait for the transaction.
 const WAITING_PARTS: usize = 32;
@@ -42,6 +47,9 @@ const WAITING_PARTS: usize = 32;
 /// Inputs may be plain or gzipped, and of any size. An input that is damaged keeps its complete
 /// graphs, and one that is no dump at all is left out; the [`Report`] lists both. A dump that the
 /// branch already has, under the same name and with the same SHA-256, is skipped.
+///
+/// A dump that is like one that the branch has, or like an earlier input, is stored as its difference
+/// from that, unless the store has [format 1](Format::V1).
 ///
 /// The work is spread over as many threads as rayon's current pool has. If another writer commits
 /// meanwhile, as can happen on an object store, the import lands on top without parsing again.
@@ -126,10 +134,12 @@ impl<'a> Import<'a> {
         let sizes: Vec<_> = inputs.iter().map(|input| input.size).collect();
         let (before, meter) = (landing.before().clone(), Meter::new(&sizes, self.observer));
         let (events, received) = mpsc::sync_channel(WAITING_PARTS);
-        let worker = Worker { before: &before, meter: &meter, events };
+        let queue = (store.format()? > Format::V1).then(Queue::default);
+        let worker = Worker { before: &before, meter: &meter, events, queue };
         pool.in_place_scope(|scope| {
             scope.spawn(move |_| {
-                inputs.into_iter().par_bridge().try_for_each(|input| worker.import(input));
+                let inputs = inputs.into_iter().enumerate().par_bridge();
+                inputs.try_for_each(|(place, input)| worker.import(place, input));
             });
             received.into_iter().try_for_each(|event| landing.apply(event))
         })?;

@@ -3,12 +3,13 @@
 use std::ops::{Bound, RangeBounds};
 use std::sync::Arc;
 
+use super::indexes;
 use super::matcher::{Field, Matcher};
+use crate::View;
 use crate::bgv::{Entry, Node, Value};
 use crate::graphs::catalog::Catalog;
-use crate::graphs::tables::{PartKey, StoredCatalog};
+use crate::graphs::tables::PartKey;
 use crate::graphs::{Dump, GraphInfo, Result, names};
-use crate::{Query, View};
 
 /// The property that names the method a node calls.
 const CALL_TARGET: &str = "targetMethod";
@@ -26,10 +27,8 @@ impl Filter {
     /// The parts in which every filter is met by some graph, in order.
     pub fn candidates(&self, view: &View) -> Result<Vec<PartKey>> {
         let mut keys = Vec::new();
-        match self.query(view)? {
-            Some(query) => {
-                let mut found = view.find_keys(query)?.collect::<Result<Vec<PartKey>, _>>()?;
-                found.sort_unstable();
+        match indexes::find_parts(view, &self.names, &self.sizes)? {
+            Some(found) => {
                 for parts in found.chunk_by(|a, b| a.0 == b.0).filter(|p| self.has_dump(&p[0].0)) {
                     let dump = view.get::<Dump>(&parts[0].0)?;
                     let is_live = |key: &&PartKey| dump.as_ref().is_some_and(|d| d.has_part(key));
@@ -66,29 +65,6 @@ impl Filter {
 
     fn has_dump(&self, name: &str) -> bool {
         self.names.iter().all(|matcher| matcher.field != Field::Dump || matcher.matches(name))
-    }
-
-    /// An index holds each name in one spelling, which keeps it small. So a filter is tried on
-    /// the index's distinct names, and those that pass are looked up.
-    fn query(&self, view: &View) -> Result<Option<Query<StoredCatalog>>> {
-        let mut conditions: Vec<_> =
-            self.sizes.iter().map(|&range| StoredCatalog::SIZES.range(range)).collect();
-        for matcher in &self.names {
-            let index = match matcher.field {
-                Field::Method => StoredCatalog::METHODS,
-                Field::Phase => StoredCatalog::PHASES,
-                Field::Class => StoredCatalog::CLASSES,
-                Field::Call => StoredCatalog::CALLS,
-                Field::Source => StoredCatalog::SOURCES,
-                Field::Dump | Field::PhaseInPackage => continue,
-            };
-            let mut names = Vec::new();
-            for name in view.distinct(index)?.uncounted() {
-                names.extend(Some(name?).filter(|name| matcher.matches(name)));
-            }
-            conditions.push(index.any_of(names));
-        }
-        Ok(conditions.into_iter().reduce(Query::and))
     }
 }
 

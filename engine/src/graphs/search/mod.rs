@@ -1,6 +1,7 @@
 //! Finding graphs across all dumps.
 
 mod filter;
+mod indexes;
 mod matcher;
 
 use std::ops::{Bound, RangeBounds};

@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use pipbag::bgv::chunk::{Chunk, Draft, Malformed, Outline, Packer};
+use pipbag::bgv::chunk::{Aligned, Chunk, Draft, Malformed, Outline, Packer, Sections};
 use pipbag::bgv::{ErrorKind, Plain, Record};
 
 use super::fixtures::*;
@@ -15,13 +15,32 @@ fn pack(dump: impl Read) -> Draft {
     draft
 }
 
-fn store(draft: &Draft) -> Vec<u8> {
-    draft.chunk.to_bytes(|section| Ok(section.to_vec())).unwrap()
+fn store(draft: &Draft) -> Sections {
+    draft.chunk.to_sections()
 }
 
-fn unpack(stored: &[u8]) -> Result<Vec<Record>, Malformed> {
-    let mut chunk = Chunk::from_bytes(stored, |section| Some(section.to_vec()))?;
+fn unpack(sections: &Sections) -> Result<Vec<Record>, Malformed> {
+    let mut chunk = Chunk::from_sections(sections)?;
     (0..chunk.record_count()).map(|number| chunk.record(number)).collect()
+}
+
+/// `everything`, with so many more strings before it.
+fn shifted(strings: usize) -> Sections {
+    let mut records = everything();
+    let more = (0..strings).map(|at| Record::Document(property("x", &*format!("more {at}"))));
+    records.splice(1..1, more);
+    store(&pack(&encode(&records)[..]))
+}
+
+/// Copies with one bit flipped.
+fn damaged(sections: &Sections) -> impl Iterator<Item = Sections> {
+    (0..sections.len()).flat_map(move |at| {
+        bit_flips(&sections[at]).map(move |section| {
+            let mut sections = sections.clone();
+            sections[at] = section;
+            sections
+        })
+    })
 }
 
 #[test]
@@ -54,7 +73,46 @@ fn packing_keeps_the_records_before_damage() {
 #[test]
 fn a_damaged_chunk_causes_no_panic() {
     let stored = store(&pack(&encode(&everything())[..]));
-    assert!((0..stored.len()).all(|length| unpack(&stored[..length]).is_err()));
-    assert!(bit_flips(&stored).filter(|damaged| unpack(damaged).is_err()).count() > stored.len());
-    assert!(Chunk::from_bytes(&stored, |_| None).is_err());
+    for (at, section) in stored.iter().enumerate() {
+        for length in 0..section.len() {
+            let mut cut = stored.clone();
+            cut[at].truncate(length);
+            assert_ne!(unpack(&cut), Ok(everything()));
+        }
+    }
+    let refusals = damaged(&stored).filter(|damaged| unpack(damaged).is_err()).count();
+    assert!(refusals > stored.concat().len());
+}
+
+#[test]
+fn an_aligned_chunk_has_the_items_of_its_base_and_is_restored() {
+    let (base, own) = (shifted(70), shifted(200));
+    let aligned = Aligned::new(&own, &base).unwrap();
+    assert_eq!(Aligned::restore(&aligned.sections, &aligned.labels).unwrap(), own);
+    for section in [1, 2] {
+        let tail = &base[section][base[section].len() - 60..];
+        assert!(aligned.sections[section].ends_with(tail) && !own[section].ends_with(tail));
+    }
+    assert_eq!(Aligned::new(&own, &own).unwrap().sections, own);
+}
+
+#[test]
+fn no_damage_to_a_base_changes_what_is_restored() {
+    let (own, mut restored) = (shifted(3), 0);
+    for aligned in damaged(&shifted(0)).step_by(5).filter_map(|base| Aligned::new(&own, &base).ok())
+    {
+        assert_eq!(Aligned::restore(&aligned.sections, &aligned.labels).unwrap(), own);
+        restored += 1;
+    }
+    assert!(restored > 100);
+}
+
+#[test]
+fn a_damaged_aligned_chunk_causes_no_panic() {
+    let Aligned { sections, labels, .. } = Aligned::new(&shifted(3), &shifted(0)).unwrap();
+    assert!(Aligned::restore(&sections, &labels[..labels.len() - 1]).is_err());
+    assert!(bit_flips(&labels).any(|labels| Aligned::restore(&sections, &labels).is_err()));
+    let refusals =
+        damaged(&sections).step_by(5).filter(|it| Aligned::restore(it, &labels).is_err());
+    assert!(refusals.count() > 100);
 }

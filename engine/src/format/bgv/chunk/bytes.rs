@@ -1,7 +1,7 @@
 //! Varints.
 
 /// How far before its parent an entry may lie to be given by its distance.
-const NEAR: usize = 64;
+pub(super) const NEAR: usize = 64;
 
 /// Bytes that no [`Packer`](super::Packer) wrote.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -66,6 +66,16 @@ impl Put for Vec<u8> {
     }
 }
 
+/// The entry that [`Put::child`] has written as `code`.
+pub(super) fn child_of(parent: usize, code: usize) -> Option<usize> {
+    let number = match code {
+        0 => 0,
+        distance @ ..NEAR => parent.checked_sub(distance)?,
+        far => far - NEAR,
+    };
+    (number < parent).then_some(number)
+}
+
 fn zigzag(number: i64) -> u64 {
     ((number << 1) ^ (number >> 63)) as u64
 }
@@ -86,10 +96,12 @@ impl<'a> Cursor<'a> {
         self.take(N)?.try_into().map_err(|_| Malformed)
     }
 
+    #[inline]
     pub fn byte(&mut self) -> Result<u8> {
         self.0.split_off_first().copied().ok_or(Malformed)
     }
 
+    #[inline]
     pub fn number(&mut self) -> Result<u64> {
         let mut number = 0;
         for shift in (0..u64::BITS).step_by(7) {
@@ -102,6 +114,7 @@ impl<'a> Cursor<'a> {
         Err(Malformed)
     }
 
+    #[inline]
     pub fn index(&mut self) -> Result<usize> {
         self.number()?.try_into().map_err(|_| Malformed)
     }
@@ -116,14 +129,17 @@ impl<'a> Cursor<'a> {
         self.take(length)
     }
 
+    /// Each of the [counted](Self::counted) items that remain.
+    pub fn for_each(mut self, mut item: impl FnMut(&'a [u8]) -> Result<()>) -> Result<()> {
+        while !self.0.is_empty() {
+            item(self.counted()?)?;
+        }
+        Ok(())
+    }
+
     /// Reads what [`Put::child`] wrote for the entry `parent`.
     pub fn child(&mut self, parent: usize) -> Result<usize> {
-        let number = match self.index()? {
-            0 => Some(0),
-            distance @ ..NEAR => parent.checked_sub(distance),
-            far => Some(far - NEAR),
-        };
-        number.filter(|&number| number < parent).ok_or(Malformed)
+        child_of(parent, self.index()?).ok_or(Malformed)
     }
 
     pub fn signed<T: TryFrom<i64>>(&mut self) -> Result<T> {

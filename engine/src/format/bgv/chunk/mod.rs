@@ -2,7 +2,8 @@
 //!
 //! A compiler dumps the whole graph after each phase, and most phases change little or nothing. A
 //! chunk therefore holds each distinct pool entry, property set and graph body once, and refers to
-//! them by number. It needs no other chunk, so any graph is one read away.
+//! them by number. It needs no other chunk, but can be [`Aligned`] with a similar one, against which
+//! it then compresses to little.
 //!
 //! ```
 //! use pipbag::bgv::chunk::{Chunk, Packer};
@@ -11,9 +12,7 @@
 //! let dump = Writer::new(Vec::new(), Version::GRAALVM)?.finish()?;
 //! let mut packer = Packer::new(&dump[..]);
 //! while let Some(draft) = packer.next_chunk() {
-//!     // The sections compress well. Here they stay as they are.
-//!     let stored = draft.chunk.to_bytes(|section| Ok(section.to_vec()))?;
-//!     let mut chunk = Chunk::from_bytes(&stored, |section| Some(section.to_vec()))?;
+//!     let mut chunk = Chunk::from_sections(&draft.chunk.to_sections())?;
 //!     assert_eq!(chunk.record(0)?, Record::Header(Version::GRAALVM));
 //! }
 //! assert!(packer.finish().is_none(), "the dump is whole");
@@ -34,13 +33,17 @@
 //!
 //! Entries are numbered from 1, since 0 is null, and refer only to earlier ones.
 
+mod align;
 mod bytes;
 mod draft;
 mod pack;
+mod references;
 mod table;
 mod unpack;
 
+pub use align::Aligned;
 pub use bytes::Malformed;
 pub use draft::{Draft, Outline, Shape};
 pub use pack::Packer;
+pub use table::Sections;
 pub use unpack::Chunk;

@@ -1,7 +1,6 @@
 //! Numbered byte strings, and the four lists of them that make a chunk.
 
 use std::hash::BuildHasher;
-use std::io;
 
 use foldhash::fast::RandomState;
 use hashbrown::hash_table::{Entry, HashTable};
@@ -9,8 +8,10 @@ use hashbrown::hash_table::{Entry, HashTable};
 use super::bytes::{Cursor, Malformed, Put, Result};
 use crate::format::bgv::wire::pool;
 
-/// The first byte of a stored chunk, to be raised when its layout changes.
-const LAYOUT: u8 = 1;
+/// The plain bytes of a chunk: its strings, other entries, sets, bodies and records.
+///
+/// They have little in common, so compress each apart. Each string ends with the byte `ff`.
+pub type Sections = [Vec<u8>; 5];
 
 /// No UTF-8 holds this byte.
 const END_OF_STRING: u8 = 0xff;
@@ -56,10 +57,10 @@ impl Table {
 
     fn from_bytes(plain: &[u8]) -> Result<Self> {
         let mut table = Self { bytes: Vec::with_capacity(plain.len()), ends: Vec::new() };
-        let mut plain = Cursor(plain);
-        while !plain.0.is_empty() {
-            table.push(plain.counted()?);
-        }
+        Cursor(plain).for_each(|item| {
+            table.push(item);
+            Ok(())
+        })?;
         Ok(table)
     }
 }
@@ -95,12 +96,7 @@ pub(super) struct Tables {
 }
 
 impl Tables {
-    /// Each table is compressed apart, and so are the strings, since their bytes have
-    /// little in common.
-    pub fn to_bytes(
-        &self,
-        mut compress: impl FnMut(&[u8]) -> io::Result<Vec<u8>>,
-    ) -> io::Result<Vec<u8>> {
+    pub fn to_sections(&self) -> Sections {
         let (mut entries, mut strings) = (Vec::new(), Vec::new());
         for entry in self.entries.items() {
             if let [pool::STRING, text @ ..] = entry {
@@ -113,30 +109,21 @@ impl Tables {
         }
         let [sets, bodies, records] =
             [&self.sets, &self.bodies, &self.records].map(Table::to_bytes);
-        let mut stored = vec![LAYOUT];
-        for plain in [strings, entries, sets, bodies, records] {
-            stored.counted(&compress(&plain)?);
-        }
-        Ok(stored)
+        [strings, entries, sets, bodies, records]
     }
 
-    pub fn from_bytes(
-        stored: &[u8],
-        mut decompress: impl FnMut(&[u8]) -> Option<Vec<u8>>,
-    ) -> Result<Self> {
-        let mut stored = Cursor(stored.strip_prefix(&[LAYOUT]).ok_or(Malformed)?);
-        let mut next = || decompress(stored.counted()?).ok_or(Malformed);
+    pub fn from_sections([strings, entries, sets, bodies, records]: &Sections) -> Result<Self> {
         Ok(Self {
-            entries: with_strings(&next()?, &next()?)?,
-            sets: Table::from_bytes(&next()?)?,
-            bodies: Table::from_bytes(&next()?)?,
-            records: Table::from_bytes(&next()?)?,
+            entries: with_strings(strings, entries)?,
+            sets: Table::from_bytes(sets)?,
+            bodies: Table::from_bytes(bodies)?,
+            records: Table::from_bytes(records)?,
         })
     }
 }
 
 /// The table of entries, with each string back in its place.
-fn with_strings(mut strings: &[u8], entries: &[u8]) -> Result<Table> {
+pub(super) fn with_strings(mut strings: &[u8], entries: &[u8]) -> Result<Table> {
     let (mut table, mut entries) = (Table::default(), Cursor(entries));
     table.bytes.reserve(strings.len() + entries.0.len());
     while !entries.0.is_empty() {

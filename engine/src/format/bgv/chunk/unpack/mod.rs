@@ -3,10 +3,10 @@
 mod entries;
 mod graphs;
 
-use std::{fmt, io};
+use std::fmt;
 
 use super::bytes::{Cursor, Malformed, Result};
-use super::table::{Table, Tables};
+use super::table::{Sections, Table, Tables};
 use crate::format::bgv::limits::{MAX_POOL_BYTES, MAX_RECORD_BYTES};
 use crate::format::bgv::wire::record;
 use crate::format::bgv::{Entry, Group, Record, Title, Version};
@@ -27,22 +27,15 @@ impl Chunk {
         Self { tables, entries }
     }
 
-    /// Reads what [`to_bytes`](Self::to_bytes) wrote. `decompress` gives `None` for a bad section,
-    /// and should bound the size of its output.
-    pub fn from_bytes(
-        stored: &[u8],
-        decompress: impl FnMut(&[u8]) -> Option<Vec<u8>>,
-    ) -> Result<Self> {
-        let tables = Tables::from_bytes(stored, decompress)?;
+    /// Reads what [`to_sections`](Self::to_sections) gave. Records are checked as they are read.
+    pub fn from_sections(sections: &Sections) -> Result<Self> {
+        let tables = Tables::from_sections(sections)?;
         Ok(Self { entries: vec![None; tables.entries.len()], tables })
     }
 
-    /// The stored form, with each section as `compress` returns it.
-    pub fn to_bytes(
-        &self,
-        compress: impl FnMut(&[u8]) -> io::Result<Vec<u8>>,
-    ) -> io::Result<Vec<u8>> {
-        self.tables.to_bytes(compress)
+    /// The bytes to store.
+    pub fn to_sections(&self) -> Sections {
+        self.tables.to_sections()
     }
 
     /// The number of records.
