@@ -1,5 +1,5 @@
 //! Imports a folder of gzipped dumps, searches it and shows a graph, each as a whole process, and
-//! prints the times as ratios to `gzip -t` on the same files.
+//! prints the times as ratios to `gzip -t` on the same files. Then measures what more imports add.
 //!
 //! Usage: `import [FOLDER]`, by default `$PIPBAG_CORPUS/bgv/graalvm`.
 
@@ -63,10 +63,42 @@ fn main() -> Result<()> {
         one / two
     );
     let ratio = stored / gzipped;
-    println!("| Store | {stored:.2} MB | gzipped, {gzipped:.2} MB | {ratio:.2} | at most 1.5 |");
+    println!("| Store | {stored:.2} MB | gzipped, {gzipped:.2} MB | {ratio:.2} | at most 0.6 |");
     timed(format!("Search for `{CLASS}`, {hits} results"), search, "at most 0.05");
     timed(format!("Show the largest graph, {} nodes", largest.nodes()), show, "at most 0.05");
+
+    let again = added_megabytes(&tool, &store, &folder, &["--prefix", "again"])?;
+    let ratio = again / stored;
+    println!("| The same dumps under other names | {again:.2} MB | the store | {ratio:.2} | |");
+    print_builds(&tool, scratch.path(), &folder)
+}
+
+/// Takes each subfolder as a build that replaces the one before, and compares what it adds with a
+/// store of its own.
+fn print_builds(tool: &Tool, scratch: &Path, folder: &Path) -> Result<()> {
+    let entries = fs::read_dir(folder)?.map(|entry| Ok(entry?.path()));
+    let mut builds = entries.collect::<Result<Vec<_>>>()?;
+    builds.retain(|build| build.is_dir());
+    builds.sort();
+    for (number, build) in builds.iter().enumerate() {
+        let added = added_megabytes(tool, &scratch.join("builds"), build, &["--replace"])?;
+        if number > 0 {
+            let alone =
+                added_megabytes(tool, &scratch.join(format!("build-{number}")), build, &[])?;
+            let (name, ratio) = (build.strip_prefix(folder)?.display(), added / alone);
+            println!(
+                "| The next build, `{name}` | {added:.2} MB | alone, {alone:.2} MB | {ratio:.2} | |"
+            );
+        }
+    }
     Ok(())
+}
+
+/// What an import adds to a store.
+fn added_megabytes(tool: &Tool, store: &Path, folder: &Path, options: &[&str]) -> Result<f64> {
+    let before = if store.exists() { bytes_in(store)? } else { 0 };
+    output(tool.graph(store, &["import"]).args(options).arg(folder))?;
+    Ok((bytes_in(store)? as f64 - before as f64) / 1e6)
 }
 
 /// The number of graphs, and the one with the most nodes.
