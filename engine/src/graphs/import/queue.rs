@@ -19,7 +19,7 @@ const MAX_LEAD: usize = 32;
 
 // How many earlier parts are on offer.
 const RECENT_BYTES: usize = 32 << 20;
-const RECENT_PARTS: usize = 1024;
+const RECENT_PARTS: usize = 256;
 
 // A chain of bases has a limit, so one import leaves some of it to the builds that follow, and
 // other methods leave some to the same one.

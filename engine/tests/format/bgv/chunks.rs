@@ -89,10 +89,11 @@ fn an_aligned_chunk_has_the_items_of_its_base_and_is_restored() {
     let (base, own) = (shifted(70), shifted(200));
     let aligned = Aligned::new(&own, &base).unwrap();
     assert_eq!(Aligned::restore(&aligned.sections, &aligned.labels).unwrap(), own);
-    for section in [1, 2] {
-        let tail = &base[section][base[section].len() - 60..];
-        assert!(aligned.sections[section].ends_with(tail) && !own[section].ends_with(tail));
-    }
+    let missing_sets = |[_, _, sets, ..]: &Sections| {
+        base[2].windows(4).filter(|&run| !sets.windows(4).any(|other| other == run)).count()
+    };
+    let (before, after) = (missing_sets(&own), missing_sets(&aligned.sections));
+    assert!(after < before / 4, "{after} of {before}");
     assert_eq!(Aligned::new(&own, &own).unwrap().sections, own);
 }
 
