@@ -2,6 +2,7 @@
 
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
+mod blobs;
 #[path = "../../examples/library/books.rs"]
 mod books;
 mod corpus;

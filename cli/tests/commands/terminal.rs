@@ -144,7 +144,7 @@ fn every_command_has_examples_and_completions() {
     let list = help.split("Commands:\n").nth(1).unwrap().split("\n\n").next().unwrap();
     let names = list.lines().filter_map(|line| line.strip_prefix("  ")?.split(' ').next());
     let names: Vec<_> = names.filter(|name| !["", "help", "graph"].contains(name)).collect();
-    assert_eq!(names.len(), 23);
+    assert_eq!(names.len(), 24);
     for name in names {
         assert_mentions(&shell.ok(&format!("{name} --help")), &["Examples:\n  pipbag "]);
         assert_mentions(&completions, &[&format!("-a \"{name}\"")]);

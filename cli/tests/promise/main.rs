@@ -5,6 +5,7 @@
 
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
+mod blobs;
 #[path = "../../examples/library/books.rs"]
 mod books;
 mod fields;
@@ -29,6 +30,7 @@ fn no_json_field_is_lost_or_retyped() {
         stores::history,
         stores::sync,
         stores::upkeep,
+        blobs::covers,
         files::formats,
         files::pippin,
         graphs::sample,
