@@ -29,15 +29,25 @@ use step::{Action, Setup, Step};
 
 const STEPS_PER_SEED: usize = 250;
 
-/// Returns how often each outcome came about.
+/// How many failures are shrunk and shown in full.
+const MAX_SHOWN: usize = 6;
+
+/// Returns how often each outcome came about, unless any seed fails.
 fn simulate(seeds: Range<u64>, steps: usize) -> BTreeMap<&'static str, u64> {
-    let mut outcomes = BTreeMap::new();
+    let (mut outcomes, mut failures) = (BTreeMap::new(), Vec::new());
     for seed in seeds {
-        let report = running::run(seed, steps).unwrap_or_else(|text| panic!("{text}"));
-        for (outcome, count) in report.outcomes {
-            *outcomes.entry(outcome).or_default() += count;
+        match running::try_seed(seed, steps) {
+            Ok(report) => report.outcomes.into_iter().for_each(|(outcome, count)| {
+                *outcomes.entry(outcome).or_default() += count;
+            }),
+            Err(text) => {
+                let shrunk = (failures.len() < MAX_SHOWN).then(|| running::run(seed, steps).err());
+                println!("{}", shrunk.flatten().unwrap_or(format!("seed {seed}: {text}")));
+                failures.push(seed);
+            }
         }
     }
+    assert!(failures.is_empty(), "these seeds fail: {failures:?}");
     outcomes
 }
 

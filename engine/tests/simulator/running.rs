@@ -15,6 +15,12 @@ pub fn replay(setup: Setup, steps: &[Step]) -> Report {
     world.finish()
 }
 
+/// Runs a seed, and gives the message of a failure.
+pub fn try_seed(seed: u64, len: usize) -> Result<Report, String> {
+    let (setup, steps) = swarm::generate(seed, len);
+    attempt(setup, &steps)
+}
+
 /// Runs a seed. A failure is shrunk, and shown as a call of [`replay`].
 pub fn run(seed: u64, len: usize) -> Result<Report, String> {
     let (setup, steps) = swarm::generate(seed, len);

@@ -3,10 +3,11 @@
 //! Merges that cross leave several nearest ones. The base is then their own merge, worked out only
 //! for the rows that are asked for, and by the first of these ways that gives an answer:
 //!
-//! 1. One side has merged them all, and that commit stands in for them. See [`Junction`].
-//! 2. They agree on the row.
-//! 3. Undoing each side's own edits leads both to the same row.
-//! 4. They are merged one by one, each time from a base that is found in the same way.
+//! 1. They agree on the row.
+//! 2. One side has left the row alone, so it has the base's.
+//! 3. One side has merged them all, and that commit stands in for them. See [`Junction`].
+//! 4. Undoing each side's own edits leads both to the same row.
+//! 5. They are merged one by one, each time from a base that is found in the same way.
 //!
 //! Only the last looks behind the fork. Its results are remembered, so the next merge stops there.
 
@@ -100,7 +101,14 @@ impl<'a> Base<'a> {
     ) -> Result<Version> {
         let rows = junction.bases.iter().map(|base| self.row_in(base.id, place));
         let mut rows = rows.collect::<Result<Vec<_>>>()?;
-        if rows.array_windows().all(|[a, b]| a.agrees_with(b)) {
+        let do_agree = rows.array_windows().all(|[a, b]| a.agrees_with(b));
+        if (rows.len() == 1 || !do_agree)
+            && let Some(untouched) = self.untouched_side(junction, place)?
+            && let Some(row) = sides[untouched]
+        {
+            return Ok(Version::one_of(vec![row.cloned()]));
+        }
+        if do_agree {
             return Ok(rows.pop().unwrap_or_else(Version::pruned));
         }
         if let (Some([our_steps, their_steps]), [Some(ours), Some(theirs)]) =
@@ -130,17 +138,47 @@ impl<'a> Base<'a> {
                     };
                     row = earlier;
                 }
-                Step::Resolved(merge) => {
-                    let result = self.row_in(merge.id, place)?;
-                    for &parent in &merge.parents {
-                        if !self.row_in(parent, place)?.agrees_with(&result) {
-                            return Ok(None);
-                        }
-                    }
-                }
+                Step::Resolved(_) if self.leaves_alone(step, place)? == Some(true) => {}
+                Step::Resolved(_) => return Ok(None),
             }
         }
         Ok(Some(row))
+    }
+
+    /// The side that has done nothing to a record, if the other has.
+    ///
+    /// Where an edit has only brought back an older value, the order in which the bases are merged
+    /// decides what they give. This side's order must not outweigh the other's later edit.
+    fn untouched_side(&self, junction: &Junction, place: Place) -> Result<Option<usize>> {
+        let Some(sides) = &junction.steps else { return Ok(None) };
+        let mut is_untouched = [true; 2];
+        for (steps, is_untouched) in sides.iter().zip(&mut is_untouched) {
+            for step in steps {
+                let Some(is_left_alone) = self.leaves_alone(step, place)? else { return Ok(None) };
+                if !is_left_alone {
+                    *is_untouched = false;
+                    break;
+                }
+            }
+        }
+        Ok((is_untouched[0] != is_untouched[1]).then_some(usize::from(is_untouched[1])))
+    }
+
+    /// Whether a step had no part in a record, unless its states cannot tell.
+    fn leaves_alone(&self, step: &Step, place: Place) -> Result<Option<bool>> {
+        let (before, after) = match step {
+            Step::Run { from, to } => (std::slice::from_ref(from), *to),
+            Step::Resolved(merge) => (&merge.parents[..], merge.id),
+        };
+        let (after, mut is_same) = (self.row_in(after, place)?, true);
+        for &id in before {
+            let before = self.row_in(id, place)?;
+            if before.settled().is_none() || after.settled().is_none() {
+                return Ok(None);
+            }
+            is_same &= before.agrees_with(&after);
+        }
+        Ok(Some(is_same))
     }
 
     /// Two commits may be in a dispute that a third has settled. That shows only if the third is

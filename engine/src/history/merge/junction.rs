@@ -26,7 +26,7 @@ pub(super) enum Step {
 pub(super) struct Junction {
     /// The nearest common ancestors, or one commit that has just their edits.
     pub bases: Vec<Link>,
-    /// Where there are several, the steps of each side, latest first, unless they are too many.
+    /// If merges have crossed, the steps of each side, latest first, unless they are too many.
     pub steps: Option<[Vec<Step>; 2]>,
 }
 
@@ -43,12 +43,12 @@ impl Junction {
         let mut merges: Vec<_> =
             fork.own.iter().flat_map(|own| merges_of_all(own, &fork.bases)).collect();
         merges.sort();
+        let steps = steps(&fork.own[0]).zip(steps(&fork.own[1])).map(Into::into);
         while let Some(merge) = merges.pop() {
             if ancestry.holder(merge.id)?.is_some() {
-                return Ok(Self::at(merge.clone()));
+                return Ok(Self { bases: vec![merge.clone()], steps });
             }
         }
-        let steps = steps(&fork.own[0]).zip(steps(&fork.own[1])).map(Into::into);
         Ok(Self { bases: fork.bases.clone(), steps })
     }
 }
