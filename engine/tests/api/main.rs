@@ -17,6 +17,7 @@ mod large_transactions;
 mod migrating;
 mod model;
 mod older_programs;
+mod packed_pages;
 mod paging;
 mod querying;
 mod random_operations;
