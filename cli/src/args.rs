@@ -62,6 +62,7 @@ pub enum Command {
     Tables(records::Tables),
     Get(records::Get),
     Query(records::Query),
+    Cat(records::Cat),
     Put(records::Put),
     Remove(records::Remove),
     Log(history::Log),

@@ -48,6 +48,7 @@ fn run(command: Command, session: &Session, out: &mut Output) -> Result<()> {
         Command::Tables(args) => args.run(session, out),
         Command::Get(args) => args.run(session, out),
         Command::Query(args) => args.run(session, out),
+        Command::Cat(args) => args.run(session, out),
         Command::Put(args) => args.run(session, out),
         Command::Remove(args) => args.run(session, out),
         Command::Log(args) => args.run(session, out),

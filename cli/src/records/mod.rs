@@ -1,5 +1,7 @@
 //! Commands on the records of any table, which work from its stored schema.
 
+mod attachment;
+mod cat;
 mod commit;
 mod get;
 mod put;
@@ -8,6 +10,7 @@ mod remove;
 mod rows;
 mod tables;
 
+pub use cat::Cat;
 pub use get::Get;
 pub use put::Put;
 pub use query::Query;

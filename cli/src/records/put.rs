@@ -5,10 +5,11 @@ use std::io::{self, BufRead, BufReader, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use pipbag::Transaction;
 use pipbag::schema::Schema;
+use pipbag::{Blob, Transaction};
 use pipbag_json::records::Record;
 
+use super::attachment::Attachment;
 use super::commit::CommitArgs;
 use crate::failure::Failure;
 use crate::input::{Entries, Entry};
@@ -24,6 +25,7 @@ use crate::session::Session;
     "pipbag put books new-books.jsonl -m 'Add the spring list'",
     r#"pipbag put books '{"isbn": "0679736646", "title": "Ubik", "author": "Dick", "year": 1969}'"#,
     "pipbag --json query books --at v1 | pipbag put books",
+    "pipbag --json get photos tabby | pipbag put photos --attach image=tabby.jpg",
 ]))]
 pub struct Put {
     /// The table, which a program has defined
@@ -32,6 +34,10 @@ pub struct Put {
     /// Files, `-` for standard input, or the JSON itself
     #[arg(value_name = "INPUT", default_value = "-")]
     inputs: Vec<PathBuf>,
+
+    /// Store a file as the blob in a field of each record. Dots lead into structs, lists and maps
+    #[arg(long, value_name = "FIELD=FILE")]
+    attach: Vec<Attachment>,
 
     #[command(flatten)]
     commit: CommitArgs,
@@ -42,6 +48,7 @@ impl Put {
         let store = session.open_writable()?;
         let schema = store.read()?.table(&self.table)?.schema().clone();
         let mut tx = progress::during("Waiting for other writers", || store.write())?;
+        let blobs = self.attach.iter().map(|it| it.store(&mut tx)).collect::<Result<Vec<_>>>()?;
         let mut count = 0;
         for input in &self.inputs {
             let name = match inline_json(input) {
@@ -50,7 +57,7 @@ impl Put {
                 None => input.display().to_string(),
             };
             count += self
-                .put_all(input, &schema, &mut tx)
+                .put_all(input, &schema, &blobs, &mut tx)
                 .context(name)
                 .context("nothing was committed")?;
         }
@@ -61,7 +68,13 @@ impl Put {
         self.commit.commit(tx, count, &summary, out)
     }
 
-    fn put_all(&self, input: &Path, schema: &Schema, tx: &mut Transaction) -> Result<u64> {
+    fn put_all(
+        &self,
+        input: &Path,
+        schema: &Schema,
+        blobs: &[Blob],
+        tx: &mut Transaction,
+    ) -> Result<u64> {
         let (reader, _bar): (Box<dyn BufRead>, _) = match inline_json(input) {
             Some(json) => (Box::new(json.as_bytes()), None),
             None if input == "-" => {
@@ -78,7 +91,8 @@ impl Put {
         };
         let mut count = 0;
         for entry in Entries::new(reader)? {
-            let Entry { line, object } = entry?;
+            let Entry { line, mut object } = entry?;
+            self.attach.iter().zip(blobs).try_for_each(|(it, &blob)| it.set(&mut object, blob))?;
             tx.put_untyped(&self.table, &Record::read(schema, &object)).map_err(|error| {
                 let failure = Failure::new(format!("line {line}: {error}"));
                 match error {
