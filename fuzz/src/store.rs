@@ -8,9 +8,9 @@ use std::io::Write;
 use std::sync::Arc;
 
 use pipbag::backend::{Backend, MemoryBackend};
-use pipbag::{Query, Resolver, Result, Store, Table, View};
+use pipbag::{Format, Query, Resolver, Result, Store, Table, View};
 
-use crate::types::{Book, LaterBook, book, later_book};
+use crate::types::{Book, LaterBook, Page, book, later_book};
 use crate::{parts, reseal};
 
 /// No listing of a store that fits in an input has this many items.
@@ -118,22 +118,48 @@ fn pack(backend: &MemoryBackend) -> Vec<u8> {
     parts::join(&files.iter().map(Vec::as_slice).collect::<Vec<_>>())
 }
 
-/// One store at several ages.
+/// A store of each format at several ages, and then one for each code that small stores never use.
 pub fn seeds() -> Vec<Vec<u8>> {
-    let backend = MemoryBackend::new();
     let mut seeds = Vec::new();
-    grow(&backend, || seeds.push(pack(&backend))).unwrap();
+    for format in [Format::V1, Format::V2] {
+        let backend = MemoryBackend::new();
+        grow(&backend, format, || seeds.push(pack(&backend))).unwrap();
+    }
+    seeds.extend([with_symbols(), with_dictionary()].map(Result::unwrap));
     seeds
 }
 
-fn grow(backend: &MemoryBackend, mut keep: impl FnMut()) -> Result<()> {
+/// Random digits get a table of symbols.
+fn with_symbols() -> Result<Vec<u8>> {
+    let mut random = fastrand::Rng::with_seed(0);
+    only_a_snapshot(40, || (0..3500).map(|_| random.digit(16)).collect())
+}
+
+/// Text that repeats gets a dictionary.
+fn with_dictionary() -> Result<Vec<u8>> {
+    only_a_snapshot(160, || "It was a dark and stormy night. ".repeat(110))
+}
+
+fn only_a_snapshot(pages: u32, mut text: impl FnMut() -> String) -> Result<Vec<u8>> {
+    let backend = MemoryBackend::new();
+    let store = Store::options().open_backend(Arc::new(backend.clone()))?;
+    store.transact("Add a book", |tx| tx.put(&book(1)))?;
+    let pages = Vec::from_iter((0..pages).map(|number| Page { number, text: text() }));
+    store.transact("Add pages", |tx| pages.iter().try_for_each(|page| tx.put(page)))?;
+    store.prune("main")?;
+    Ok(pack(&backend))
+}
+
+fn grow(backend: &MemoryBackend, format: Format, mut keep: impl FnMut()) -> Result<()> {
     // Short ids collide, and a short log rolls over.
-    let options = Store::options().id_bits(2).log_size(2_000);
+    let options = Store::options().format(format).id_bits(2).log_size(2_000);
     let store = options.open_backend(Arc::new(backend.clone()))?;
     store.transact("Add books", |tx| (0..4).try_for_each(|number| tx.put(&book(number))))?;
     keep();
     store.checkpoint()?;
     keep();
+    store
+        .transact("Add a long page", |tx| tx.put(&Page { number: 0, text: "la ".repeat(1500) }))?;
     store.create_tag("first", "main")?;
     store.create_branch("draft")?.transact("Add prices", |tx| tx.put(&later_book(1)))?;
     store.transact("Edit", |tx| {
@@ -163,6 +189,24 @@ mod tests {
             let store = Store::options().open_backend(unpack(&input)).unwrap();
             let found = store.read().unwrap().get::<Book>("isbn-1").unwrap().unwrap();
             assert_eq!(found.author, "De Guin");
+        }
+    }
+
+    #[test]
+    fn mutations_reach_the_rows_of_packed_pages() {
+        let texts = |input: &[u8]| -> Result<Vec<String>> {
+            let store = Store::options().create(false).open_backend(unpack(input))?;
+            store.read()?.iter::<Page>()?.map(|page| Ok(page?.text)).collect()
+        };
+        for seed in [with_symbols(), with_dictionary()].map(Result::unwrap) {
+            let original = texts(&seed).unwrap();
+            let changes_a_text = |at: usize| {
+                let mut input = seed.clone();
+                input[at] ^= 1;
+                texts(&input).is_ok_and(|texts| texts.len() == original.len() && texts != original)
+            };
+            let snapshot = memmem::rfind(&seed, b".bag").unwrap();
+            assert!((snapshot..seed.len()).step_by(7).any(changes_a_text));
         }
     }
 }

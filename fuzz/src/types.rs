@@ -56,6 +56,13 @@ pub enum LaterFormat {
     File(Vec<u8>),
 }
 
+#[derive(Bag, Record)]
+pub struct Page {
+    #[record(key)]
+    pub number: u32,
+    pub text: String,
+}
+
 #[derive(Bag, Record, Debug)]
 pub struct Assorted {
     #[record(key)]
