@@ -3,11 +3,13 @@
 use std::path::Path;
 use std::{fs, io};
 
-use pipbag_fuzz::{bag, bgv, fst, pippin, record, store};
+use pipbag_fuzz::{bag, bgv, blob, chunk, fst, pippin, record, store};
 
 fn main() -> io::Result<()> {
     write("bag", bag::seeds())?;
     write("bgv", bgv::seeds())?;
+    write("blob", blob::seeds())?;
+    write("chunk", chunk::seeds())?;
     write("fst", fst::seeds())?;
     write("pippin", pippin::seeds())?;
     write("record", record::seeds())?;

@@ -9,6 +9,8 @@ use cap::Cap;
 
 pub mod bag;
 pub mod bgv;
+pub mod blob;
+pub mod chunk;
 pub mod fst;
 mod parts;
 pub mod pippin;
