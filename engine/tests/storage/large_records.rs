@@ -47,7 +47,7 @@ fn everywhere() -> [Damaged; 3] {
     [
         damaged(|_| ()),
         damaged(|store| store.checkpoint().unwrap()),
-        damaged(|store| drop(store.prune("main").unwrap())),
+        damaged(|store| _ = store.prune("main").unwrap()),
     ]
 }
 

@@ -98,7 +98,7 @@ fn a_commit_of_one_small_record_takes_at_most_250_bytes() {
     let store = open(&place);
     for id in 0..5000 {
         let page = Page { id, title: String::new(), body: noise(id.into(), 16) };
-        store.transact(&format!("Add page {id}"), |tx| tx.put(&page)).unwrap();
+        store.transact(format!("Add page {id}"), |tx| tx.put(&page)).unwrap();
     }
     store.close().unwrap();
     assert_takes_at_most(&place, 5000 * 250);

@@ -42,7 +42,8 @@ impl<'a> Seal<'a> {
         wire::put_bytes(&mut out, self.inline);
         let start = out.len();
         self.action.put_packed(&mut out);
-        out.push(u8::from(self.crowded) * CROWDED | u8::from(self.chain.is_some()) * HAS_PARTS);
+        let flag = |is_set, flag| if is_set { flag } else { 0 };
+        out.push(flag(self.crowded, CROWDED) | flag(self.chain.is_some(), HAS_PARTS));
         wire::put_count(&mut out, commit.parents.len());
         out.extend(commit.parents.iter().flat_map(Sum::as_bytes));
         wire::put_u64(&mut out, commit.number.into());

@@ -81,7 +81,7 @@ fn search(old: &[u8], new: &[u8], mut done: usize, found: &mut Vec<Match>) {
                 found.push(best);
             }
             // An odd stride still meets the noted places, whose spacing is a power of two.
-            None => (at, misses) = (at + (misses / PATIENCE | 1).min(MAX_STRIDE), misses + 1),
+            None => (at, misses) = (at + ((misses / PATIENCE) | 1).min(MAX_STRIDE), misses + 1),
         }
     }
 }
