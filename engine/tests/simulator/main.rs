@@ -29,9 +29,6 @@ use step::{Action, Setup, Step};
 
 const STEPS_PER_SEED: usize = 250;
 
-/// How many failures are shrunk and shown in full.
-const MAX_SHOWN: usize = 6;
-
 /// Returns how often each outcome came about, unless any seed fails.
 fn simulate(seeds: Range<u64>, steps: usize) -> BTreeMap<&'static str, u64> {
     let (mut outcomes, mut failures) = (BTreeMap::new(), Vec::new());
@@ -41,13 +38,15 @@ fn simulate(seeds: Range<u64>, steps: usize) -> BTreeMap<&'static str, u64> {
                 *outcomes.entry(outcome).or_default() += count;
             }),
             Err(text) => {
-                let shrunk = (failures.len() < MAX_SHOWN).then(|| running::run(seed, steps).err());
-                println!("{}", shrunk.flatten().unwrap_or(format!("seed {seed}: {text}")));
+                println!("seed {seed}: {text}");
                 failures.push(seed);
             }
         }
     }
-    assert!(failures.is_empty(), "these seeds fail: {failures:?}");
+    if let Some(&first) = failures.first() {
+        println!("these seeds fail: {failures:?}");
+        panic!("{}", running::run(first, steps).err().unwrap_or("it does not always fail".into()));
+    }
     outcomes
 }
 

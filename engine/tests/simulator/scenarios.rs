@@ -99,3 +99,22 @@ fn format_1_converts_a_table_that_the_base_lacks() {
     let outcomes = replay(Setup { old_devices: 2, ..TWO }, &steps).outcomes;
     assert_eq!(outcomes["merge across a migration"], 1);
 }
+
+#[test]
+fn a_removal_that_a_resolver_has_turned_down_does_not_return() {
+    let insert = Edit { branch: "main", key: 5, count: 1, change: Set(Colour) };
+    let steps = [
+        (2, insert),
+        (1, insert),
+        (4, insert),
+        (0, Announce),
+        (0, Take { from: 1, policy: Ours }),
+        (3, Take { from: 1, policy: Ours }),
+        (2, Take { from: 1, policy: Discard }),
+        (0, Announce),
+        (3, Take { from: 4, policy: Ours }),
+        (4, Take { from: 0, policy: Ours }),
+        (4, Take { from: 2, policy: Ours }),
+    ];
+    assert_eq!(replay(Setup { devices: 5, ..TWO }, &steps).outcomes["Conflicts"], 5);
+}

@@ -17,7 +17,7 @@ use std::rc::Rc;
 use foldhash::HashMap;
 
 use super::aligned::Aligned;
-use super::combine::{Version, three_way};
+use super::combine::{Version, combine, three_way};
 use super::junction::{Junction, Step};
 use crate::format::pippin::Sum;
 use crate::history::ancestry::Ancestry;
@@ -85,7 +85,38 @@ impl<'a> Base<'a> {
     /// The base of a record that the sides have in these forms.
     pub fn row(&self, place: Place, sides: [Option<&Row>; 2]) -> Result<Version> {
         self.merged.borrow_mut().clear();
-        self.row_at(self.top, place, sides.map(Some))
+        let mut base = self.row_at(self.top, place, sides.map(Some))?;
+        // A side that has the base's record may have chosen it, over what the other side has.
+        for (side, steps) in self.top.steps.iter().flatten().enumerate() {
+            let other = sides[1 - side];
+            if base.settled() == Some(sides[side]) && self.has_rejected(steps, place, other)? {
+                base.forms.push(other.cloned());
+            }
+        }
+        Ok(base)
+    }
+
+    /// Whether a resolver has met this form of a record in a conflict, and decided on another.
+    fn has_rejected(&self, steps: &[Step], place: Place, form: Option<&Row>) -> Result<bool> {
+        let form = Version::one_of(vec![form.cloned()]);
+        for step in steps {
+            let Step::Resolved(merge) = step else { continue };
+            let &[first, second] = &merge.parents[..] else { continue };
+            let parents = [self.row_in(first, place)?, self.row_in(second, place)?];
+            if parents.iter().any(|parent| parent.agrees_with(&form))
+                && !self.row_in(merge.id, place)?.agrees_with(&form)
+                && let [Some(ours), Some(theirs)] = parents.each_ref().map(Version::settled)
+                && let (Some(first), Some(second)) =
+                    (self.ancestry.link(first)?, self.ancestry.link(second)?)
+                && let Some(below) = self.below(&[first, second])?
+            {
+                let base = self.row_at(&below, place, [Some(ours), Some(theirs)])?;
+                if base.lack.is_none() && combine(&base, ours, theirs)?.is_err() {
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(false)
     }
 
     fn row_in(&self, id: Sum, (table, key): Place) -> Result<Version> {

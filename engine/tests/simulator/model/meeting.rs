@@ -103,7 +103,11 @@ impl<'a> Meeting<'a> {
         let places = keys_of([ours, theirs, merged]).into_iter().flat_map(places_of);
         for place in places.filter(|place| !decided.contains(place)) {
             let (found, latest) = (value_at(merged, place), self.latest(place));
-            let is_latest = latest.iter().any(|edit| edit.value == *found);
+            // If each side has passed over a removal of what the other holds, the two records
+            // conflict. A resolver that keeps one has then decided all its fields.
+            let is_kept_by_resolver = latest.iter().all(|edit| edit.value == Value::Absent)
+                && decided.iter().any(|(key, _)| *key == place.0);
+            let is_latest = is_kept_by_resolver || latest.iter().any(|edit| edit.value == *found);
             let loses_an_edit = latest.iter().any(|edit| edit.is_fresh && edit.value != *found);
             let loses_a_side =
                 self.values(place).iter().any(|&it| it != found && !self.is_old_news(place, it));

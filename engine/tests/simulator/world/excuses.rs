@@ -28,6 +28,18 @@ impl World {
         self.accept(error, is_justified);
     }
 
+    /// Format 1 shows a migration only against a base that has the table. A merge without that, and
+    /// without the program's list, is promised nothing, and is not tried.
+    pub(super) fn cannot_see_migration(&self, Attempt { at, ours, theirs, .. }: Attempt) -> bool {
+        let (bases, sides) =
+            (self.model.bases(ours, theirs), [ours, theirs].map(|it| &self.model[it]));
+        let states = || self.model.among(&bases).chain(sides);
+        let is_unrecorded = |it: &State| it.contents.recorded < stage(it.contents.version);
+        states().any(|state| state.parents.is_empty())
+            && states().any(is_unrecorded)
+            && self.lacks_migration(at, states().filter(|state| !state.parents.is_empty()))
+    }
+
     /// For a fetch or a push, which brings `head` from one device to another.
     pub(super) fn excuse_transfer(
         &mut self,

@@ -86,6 +86,9 @@ impl World {
         policy: Policy,
         run: impl Fn(Resolver) -> Result<Merge>,
     ) -> Outcome {
+        if self.cannot_see_migration(attempt) {
+            return Outcome::Refused;
+        }
         let (mut result, mut decisions) = (run(Resolver::new()), Decisions::default());
         let meeting = || Meeting::new(&self.model, attempt.ours, attempt.theirs);
         if let Err(Error::Conflicts(conflicts)) = &result {
