@@ -155,7 +155,10 @@ impl Pack {
     /// All the damage that it has.
     pub fn damage(&self) -> Result<Vec<Error>> {
         let mut damage = Vec::new();
-        self.scan(|block| Ok(damage.extend(block.err())))?;
+        self.scan(|block| {
+            damage.extend(block.err());
+            Ok(())
+        })?;
         Ok(damage)
     }
 
