@@ -24,6 +24,9 @@ pub(crate) struct Lineage {
     bound: RwLock<HashMap<[u8; 32], Schema>>,
 }
 
+/// So that a `Row` is. A panic can only leave `bound` without an entry, which is then made again.
+impl std::panic::RefUnwindSafe for Lineage {}
+
 impl Lineage {
     pub fn new<'a>(current: &'a Schema, all: impl IntoIterator<Item = &'a Schema>) -> Self {
         let others = all.into_iter().filter(|version| *version != current);
