@@ -277,19 +277,6 @@ pub enum Error {
     #[error("{}", crate::types::conflict::summary(.0))]
     Conflicts(Vec<Conflict>),
 
-    /// A merge needs records converted, and was not given the migration. The branch is unchanged.
-    #[error(
-        "records of table {table:?} on one side have missed the migration {migration:?}; \
-         run it on that side too, or give the merge the program's migrations"
-    )]
-    #[non_exhaustive]
-    MissingMigration {
-        /// The name of the table before the migration.
-        table: String,
-        /// The migration's name.
-        migration: String,
-    },
-
     /// A migration cannot be run, undone or merged as asked. Nothing was changed.
     #[error("the migration {migration:?} of table {table:?} {problem}")]
     #[non_exhaustive]
@@ -302,19 +289,6 @@ pub enum Error {
         problem: String,
         /// The error of the migration's own function, if that failed.
         source: Option<Box<dyn std::error::Error + Send + Sync>>,
-    },
-
-    /// A program wrote a version of a table that a migration has replaced.
-    #[error(
-        "the migration {migration:?} has replaced this version of table {table:?}, \
-         and a record written now would miss it; update the program"
-    )]
-    #[non_exhaustive]
-    Migrated {
-        /// The name of the table before the migration.
-        table: String,
-        /// The migration's name.
-        migration: String,
     },
 
     /// The operation needs commits that pruning has removed.

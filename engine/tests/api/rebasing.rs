@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use pipbag::schema::ErrorKind;
 use pipbag::{Bag, Error, Record, Result, Store, Transaction};
 
 use crate::support::{Lockless, current, index_names, options, put, versions};
@@ -94,7 +95,9 @@ fn a_removed_table_is_gone_whoever_removed_it() {
 #[test]
 fn no_record_misses_a_migration() {
     let add: Work = &|tx| tx.put(&old(2, 'b'));
-    assert!(matches!(race(old(1, 'a'), add, &encode), Err(Error::Migrated { .. })));
+    assert!(
+        matches!(race(old(1, 'a'), add, &encode), Err(Error::Schema(error)) if matches!(error.kind(), ErrorKind::Migrated { .. }))
+    );
     assert!(matches!(race(old(1, 'a'), &encode, add), Err(Error::Raced)));
     assert!(matches!(race(Note(0), &encode, add), Err(Error::Raced)));
     let rewrite: Work = &|tx| tx.migrate(|Old { id, .. }| old(id, 'z')).map(drop);

@@ -7,6 +7,7 @@
 //! shop     main and both ran one migration and then edited; old did not, and added a record
 //! ```
 
+use pipbag::schema::ErrorKind;
 use pipbag::{Error, Format, Migrations, Options, Store};
 use tempfile::TempDir;
 
@@ -61,7 +62,9 @@ fn migrations_that_the_release_ran_are_neither_repeated_nor_missed() {
     in_both_formats(|open| {
         let items = |store: &Store| all(store.read().unwrap().iter::<Cents>());
         let (_folder, shop) = open("shop", Store::options());
-        assert!(matches!(shop.merge("old"), Err(Error::MissingMigration { .. })));
+        assert!(
+            matches!(shop.merge("old"), Err(Error::Schema(error)) if matches!(error.kind(), ErrorKind::MissingMigration { .. }))
+        );
         shop.merge("both").unwrap();
         assert_eq!(shop.transact("Again", |tx| tx.migrate(to_cents)).unwrap(), 0);
         assert_eq!(items(&shop), [to_cents(euros(1, "screw", 4))]);

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use pipbag::backend::MemoryBackend;
+use pipbag::schema::ErrorKind;
 use pipbag::{Bag, Error, Format, Migrations, Record, Resolver, Result, Store};
 
 use crate::support::{assert_fails, assert_sound, clone_of, forked, head, put, records};
@@ -62,12 +63,9 @@ fn old_store(format: Format) -> Store {
 
 #[track_caller]
 fn assert_missed<T>(result: Result<T>, name: &str) {
-    match result.map(drop) {
-        Err(Error::MissingMigration { migration, .. }) => {
-            assert!(migration.contains(name), "{migration}")
-        }
-        other => panic!("expected a missed migration, found {other:?}"),
-    }
+    let Err(Error::Schema(error)) = result else { panic!("no migration was missed") };
+    let ErrorKind::MissingMigration { migration, .. } = error.kind() else { panic!("{error}") };
+    assert!(migration.contains(name), "{migration}");
 }
 
 #[test]

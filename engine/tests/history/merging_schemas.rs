@@ -96,8 +96,8 @@ fn a_migration_merges_once_no_record_is_left_in_the_old_form() {
     let (main, other) = forked(&[item(1, 0, 0)]);
     paint(&main);
     put(&other, &[item(2, 7, 0)]);
-    assert_fails!(main.merge("other"), Error::MissingMigration { .. });
-    assert_fails!(other.merge("main"), Error::MissingMigration { .. });
+    assert_fails!(main.merge("other"), Error::Schema(_));
+    assert_fails!(other.merge("main"), Error::Schema(_));
 
     paint(&other);
     main.merge("other").unwrap();

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use pipbag::backend::MemoryBackend;
+use pipbag::schema::ErrorKind;
 use pipbag::{Error, Format, Migrations, Result, Store};
 
 use crate::support::{put, records};
@@ -202,7 +203,10 @@ fn a_replaced_version_cannot_write_until_the_table_is_removed() {
     let unseen =
         store.transact("Unseen", |tx| tx.put(&IndexedV1 { id: 2, euros: Some(5), note: None }));
     for result in [old, unseen] {
-        assert!(matches!(result, Err(Error::Migrated { .. })), "{result:?}");
+        assert!(
+            matches!(&result, Err(Error::Schema(error)) if matches!(error.kind(), ErrorKind::Migrated { .. })),
+            "{result:?}"
+        );
     }
 
     store.transact("Drop", |tx| tx.remove_table("things")).unwrap();

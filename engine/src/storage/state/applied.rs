@@ -10,7 +10,7 @@ use crate::storage::segment::{Direction, Stack};
 use crate::types::codec::ByteRange;
 use crate::types::migration::{Converted, Outline, Stage, Transition};
 use crate::types::row::Row;
-use crate::types::schema::{self, wire};
+use crate::types::schema::{self, ErrorKind, wire};
 
 const PREFIX: u8 = b'M';
 
@@ -129,10 +129,8 @@ impl Applied {
 
     /// The error for a record that lacks this migration, and that nothing can convert.
     pub fn missed(&self) -> Error {
-        Error::MissingMigration {
-            table: self.transition.from.clone(),
-            migration: self.name.clone(),
-        }
+        let kind = ErrorKind::MissingMigration { migration: self.name.clone() };
+        schema::Error::from(kind).in_table(&self.transition.from).into()
     }
 
     /// Turns a failure of the migration's function into an error that names the record.

@@ -1,5 +1,6 @@
 //! When a call may fail. Any other failure is a fault.
 
+use pipbag::schema::ErrorKind;
 use pipbag::{CommitId, Error, Format};
 
 use super::World;
@@ -16,7 +17,7 @@ impl World {
         let has_undone_type = ours.has_undone_type || theirs.has_undone_type;
         let is_justified = match error {
             Error::Pruned { .. } => needs_base && self.is_any_gone(&bases, [at, from]),
-            Error::MissingMigration { .. } => {
+            _ if is_missed(error) => {
                 let states = self.model.among(&bases).chain([ours, theirs]);
                 needs_base && (self.lacks_migration(at, states) || has_undone_type)
             }
@@ -58,7 +59,7 @@ impl World {
         let is_head = head.id == commit.id;
         let is_justified = match error {
             Error::Pruned { .. } => self.is_any_gone(&Commits::from([parent.number]), [at; 2]),
-            Error::MissingMigration { .. } => !is_head && self.lacks_migration(at, states),
+            _ if is_missed(error) => !is_head && self.lacks_migration(at, states),
             // No function leads back, so the records must be as the migration left them.
             Error::Migration { .. } => {
                 !is_head && (before != after || stage(head.contents.version) < stage(after.0))
@@ -72,7 +73,7 @@ impl World {
         assert!(is_justified, "a needless failure: {error:?}");
         self.count(match error {
             Error::Pruned { .. } => "Pruned",
-            Error::MissingMigration { .. } => "MissingMigration",
+            _ if is_missed(error) => "MissingMigration",
             Error::NeedsUpgrade { .. } => "NeedsUpgrade",
             _ => "Migration",
         });
@@ -95,4 +96,8 @@ impl World {
         let highest = stages.iter().copied().max().unwrap_or_default();
         stages.iter().any(|&stage| stage < highest) && self.devices[at].program.listed() < highest
     }
+}
+
+fn is_missed(error: &Error) -> bool {
+    matches!(error, Error::Schema(error) if matches!(error.kind(), ErrorKind::MissingMigration { .. }))
 }

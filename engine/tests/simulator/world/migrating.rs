@@ -55,7 +55,10 @@ impl World {
         if recorded == stage(version) && program.version < WARE {
             let item = Item::new(self.fresh_value(), program.sees_all());
             let result = handle.transact("Late", |tx| VERSIONS[program.version].put(tx, 0, &item));
-            assert!(matches!(result, Err(Error::Migrated { .. })), "a late write gave {result:?}");
+            assert!(
+                matches!(&result, Err(Error::Schema(error)) if matches!(error.kind(), ErrorKind::Migrated { .. })),
+                "a late write gave {result:?}"
+            );
             self.count("Migrated");
             self.devices[at].confirm();
         }

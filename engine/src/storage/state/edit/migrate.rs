@@ -13,7 +13,7 @@ use crate::storage::tables::{self, Versions};
 use crate::types::codec::ByteRange;
 use crate::types::migration::{Converted, Outline, Stage, Transition};
 use crate::types::row::Row;
-use crate::types::schema::Schema;
+use crate::types::schema::{self, ErrorKind, Schema};
 
 /// A migration to run.
 pub(crate) struct Migration<'a> {
@@ -156,8 +156,8 @@ impl Edit {
             }
         }
         if self.tables.values().any(|versions| versions.current.table() == table) {
-            let (table, migration) = (schema.table().into(), first.name.clone());
-            return Err(Error::Migrated { table, migration });
+            let kind = ErrorKind::Migrated { migration: first.name.clone() };
+            return Err(schema::Error::from(kind).in_table(schema.table()).into());
         }
         // The migrated table has been removed, so this one starts afresh.
         since.into_iter().try_for_each(|applied| self.forget_migration(applied))
