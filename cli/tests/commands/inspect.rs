@@ -2,7 +2,6 @@
 
 use pipbag::bag::{Ref, Writer};
 use pipbag::bgv::{self, Graph, Group, Record, Title, Version};
-use serde_json::json;
 
 use crate::shell::{Shell, assert_mentions, text};
 

@@ -1,6 +1,7 @@
 //! Programs that are newer or older than their records.
 
 use pipbag::Error;
+use pipbag::schema::ErrorKind;
 
 use super::World;
 use crate::model::{Contents, Item};

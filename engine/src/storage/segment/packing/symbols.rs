@@ -51,8 +51,10 @@ impl Symbols {
     }
 }
 
+#[cfg(target_endian = "little")]
 pub(super) struct SymbolEncoder(fsst::Compressor);
 
+#[cfg(target_endian = "little")]
 impl SymbolEncoder {
     pub fn train(samples: Vec<&[u8]>) -> Self {
         Self(fsst::Compressor::train(&samples))
@@ -71,5 +73,24 @@ impl SymbolEncoder {
 
     pub fn encode(&self, plain: &[u8]) -> Vec<u8> {
         self.0.compress(plain)
+    }
+}
+
+/// The crate does not build here. Escaping every byte never pays, so zstd is chosen.
+#[cfg(target_endian = "big")]
+pub(super) struct SymbolEncoder;
+
+#[cfg(target_endian = "big")]
+impl SymbolEncoder {
+    pub fn train(_: Vec<&[u8]>) -> Self {
+        Self
+    }
+
+    pub fn table(&self) -> Vec<u8> {
+        Vec::new()
+    }
+
+    pub fn encode(&self, plain: &[u8]) -> Vec<u8> {
+        plain.iter().flat_map(|&byte| [ESCAPE, byte]).collect()
     }
 }
