@@ -79,12 +79,14 @@
 //!
 //! | Feature | Adds |
 //! |---|---|
-//! | `graphs` (default) | the module `graphs`, a searchable archive of GraalVM compiler graphs; needs a C compiler |
+//! | `graphs` (default) | the module `graphs`, a searchable archive of GraalVM compiler graphs |
 //! | `json` | conversions between a [`value::Value`] and JSON, and queries given as text; `graphs` and `serde` imply it |
 //! | `s3` | stores at `s3://` URLs and on other object stores; the only feature that needs Tokio |
 //! | `chrono`, `jiff`, `uuid` | those crates' types as fields and keys |
 //! | `serde` | `#[bag(serde)]`, for a field of any serde type |
 //! | `testing` | a conformance suite for backends, and a disk that fails on demand |
+//!
+//! Building needs a C compiler, for zstd.
 //!
 //! Another crate's types are part of the API only under a feature: `serde_json` and `serde` under
 //! `json`, `object_store` under `s3`, and the crates that the other features are named for. Items
@@ -94,8 +96,9 @@
 //!
 //! - A commit is one append and one sync, so put many records in one transaction where you can.
 //!   [`Durability::Unsynced`] leaves out the sync.
-//! - Every version of a record is kept, in a log and again in a snapshot, until you
-//!   [prune](Store::prune). A branch or tag copies nothing.
+//! - Every version of a record is kept until you [prune](Store::prune): compressed, in a log and
+//!   again in a snapshot. A large record is kept once, and an edit to it costs about its own size.
+//!   A branch or tag copies nothing.
 //! - Opening a store, or an old revision, replays only the commits since the nearest checkpoint.
 //! - A store may be far larger than memory. Reads go through a [bounded cache](Options::cache_size),
 //!   and a [large transaction](Options::transaction_memory) moves to a temporary file.

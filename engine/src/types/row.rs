@@ -8,30 +8,33 @@ use crate::types::schema::{Result, Schema};
 use crate::types::value::{self, Conversion, Lineage, Stored, Value};
 
 /// A record read without its Rust type. Cheap to clone, and decoded only on request.
-#[derive(Clone)]
+#[derive(Clone, PartialEq, Eq)]
 pub struct Row {
     schema: Schema,
     key: Arc<[u8]>,
     bytes: Arc<[u8]>,
-    /// The versions of the table that it was read from, which say what a program's names mean.
-    lineage: Option<Arc<Lineage>>,
+    origin: Origin,
 }
+
+/// The versions of the table that a row was read from, which say what a program's names mean.
+#[derive(Clone)]
+struct Origin(Option<Arc<Lineage>>);
 
 impl Row {
     pub(crate) fn new(schema: Schema, key: &[u8], bytes: &[u8]) -> Self {
-        Self { schema, key: key.into(), bytes: bytes.into(), lineage: None }
+        Self { schema, key: key.into(), bytes: bytes.into(), origin: Origin(None) }
     }
 
     /// The same record as part of another state's table, if that has its version.
     pub(crate) fn within(mut self, lineage: &Arc<Lineage>) -> Self {
         if lineage.versions().contains(&self.schema) {
-            self.lineage = Some(Arc::clone(lineage));
+            self.origin.0 = Some(Arc::clone(lineage));
         }
         self
     }
 
     pub(crate) fn lineage(&self) -> Option<&Arc<Lineage>> {
-        self.lineage.as_ref()
+        self.origin.0.as_ref()
     }
 
     pub(crate) fn encode<T: Record>(record: &T) -> Result<Self> {
@@ -74,7 +77,7 @@ impl Row {
 
     /// How this version of the table becomes a program's.
     pub(crate) fn conversion_to(&self, program: &Schema) -> Result<Conversion> {
-        let bound = match &self.lineage {
+        let bound = match &self.origin.0 {
             Some(lineage) => lineage.bind(program)?,
             None => Lineage::new(&self.schema, []).bind(program)?,
         };
@@ -90,13 +93,14 @@ impl Row {
     }
 }
 
-impl PartialEq for Row {
-    fn eq(&self, other: &Self) -> bool {
-        (&self.schema, &self.key, &self.bytes) == (&other.schema, &other.key, &other.bytes)
+/// Rows are equal wherever they were read.
+impl PartialEq for Origin {
+    fn eq(&self, _: &Self) -> bool {
+        true
     }
 }
 
-impl Eq for Row {}
+impl Eq for Origin {}
 
 impl fmt::Debug for Row {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
