@@ -118,3 +118,21 @@ fn a_removal_that_a_resolver_has_turned_down_does_not_return() {
     ];
     assert_eq!(replay(Setup { devices: 5, ..TWO }, &steps).outcomes["Conflicts"], 5);
 }
+
+#[test]
+fn a_decision_on_one_field_does_not_dispute_the_revert_of_another() {
+    let edit = |key, count, field| Edit { branch: "main", key, count, change: Set(field) };
+    let steps = [
+        (2, edit(4, 3, Price)),
+        (0, edit(4, 3, Colour)),
+        (1, Announce),
+        (0, edit(6, 1, Price)),
+        (4, Take { from: 0, policy: Theirs }),
+        (4, Revert { branch: "main", commit: 0 }),
+        (3, Take { from: 2, policy: Theirs }),
+        (0, Take { from: 2, policy: Theirs }),
+        (0, Announce),
+        (4, Take { from: 3, policy: Theirs }),
+    ];
+    assert_eq!(replay(Setup { devices: 5, records: 8, ..TWO }, &steps).outcomes["Conflicts"], 1);
+}

@@ -17,17 +17,18 @@ use std::rc::Rc;
 use foldhash::HashMap;
 
 use super::aligned::Aligned;
-use super::combine::{Version, combine, three_way};
+use super::combine::{Version, combine, decide, three_way};
 use super::junction::{Junction, Step};
 use crate::format::pippin::Sum;
 use crate::history::ancestry::Ancestry;
+use crate::history::change::is_same;
 use crate::history::fork::Fork;
 use crate::storage::error::{Error, Result};
 use crate::storage::ledger::MemoKey;
 use crate::storage::log::Link;
 use crate::types::row::Row;
 use crate::types::schema::Schema;
-use crate::types::value;
+use crate::types::value::{self, Side};
 
 /// How many states one merge keeps at hand.
 const MAX_STATES: usize = 256;
@@ -45,6 +46,7 @@ pub(super) struct Base<'a> {
     junctions: RefCell<HashMap<Vec<Link>, Option<Rc<Junction>>>>,
     /// For the row that is being worked out.
     merged: RefCell<HashMap<Vec<Sum>, Version>>,
+    rejected: RefCell<HashMap<Sum, Vec<Option<Row>>>>,
 }
 
 /// History can cross any number of times.
@@ -54,8 +56,8 @@ fn deeper<T>(work: impl FnOnce() -> T) -> T {
 
 impl<'a> Base<'a> {
     pub fn new(ancestry: Ancestry<'a>, top: &'a Junction, load: Load<'a>) -> Self {
-        let (states, junctions, merged) = Default::default();
-        Self { ancestry, top, load, states, junctions, merged }
+        let (states, junctions, merged, rejected) = Default::default();
+        Self { ancestry, top, load, states, junctions, merged, rejected }
     }
 
     fn state(&self, id: Sum) -> Result<Option<Rc<Aligned>>> {
@@ -85,38 +87,60 @@ impl<'a> Base<'a> {
     /// The base of a record that the sides have in these forms.
     pub fn row(&self, place: Place, sides: [Option<&Row>; 2]) -> Result<Version> {
         self.merged.borrow_mut().clear();
-        let mut base = self.row_at(self.top, place, sides.map(Some))?;
+        self.rejected.borrow_mut().clear();
+        self.base_of_merge(self.top, place, sides)
+    }
+
+    fn base_of_merge(
+        &self,
+        junction: &Junction,
+        place: Place,
+        sides: [Option<&Row>; 2],
+    ) -> Result<Version> {
+        let mut base = self.row_at(junction, place, sides.map(Some))?;
         // A side that has the base's record may have chosen it, over what the other side has.
-        for (side, steps) in self.top.steps.iter().flatten().enumerate() {
+        for (side, steps) in junction.steps.iter().flatten().enumerate() {
             let other = sides[1 - side];
-            if base.settled() == Some(sides[side]) && self.has_rejected(steps, place, other)? {
-                base.forms.push(other.cloned());
+            for step in steps {
+                if let Step::Resolved(merge) = step
+                    && base.settled() == Some(sides[side])
+                    && self
+                        .rejected_by(merge, place)?
+                        .iter()
+                        .any(|form| is_same(form.as_ref(), other))
+                {
+                    base.forms.push(other.cloned());
+                }
             }
         }
         Ok(base)
     }
 
-    /// Whether a resolver has met this form of a record in a conflict, and decided on another.
-    fn has_rejected(&self, steps: &[Step], place: Place, form: Option<&Row>) -> Result<bool> {
-        let form = Version::one_of(vec![form.cloned()]);
-        for step in steps {
-            let Step::Resolved(merge) = step else { continue };
-            let &[first, second] = &merge.parents[..] else { continue };
-            let parents = [self.row_in(first, place)?, self.row_in(second, place)?];
-            if parents.iter().any(|parent| parent.agrees_with(&form))
-                && !self.row_in(merge.id, place)?.agrees_with(&form)
-                && let [Some(ours), Some(theirs)] = parents.each_ref().map(Version::settled)
-                && let (Some(first), Some(second)) =
-                    (self.ancestry.link(first)?, self.ancestry.link(second)?)
-                && let Some(below) = self.below(&[first, second])?
-            {
-                let base = self.row_at(&below, place, [Some(ours), Some(theirs)])?;
-                if base.lack.is_none() && combine(&base, ours, theirs)?.is_err() {
-                    return Ok(true);
-                }
-            }
+    /// The forms with which a merge could have settled a conflict over a record, and did not.
+    fn rejected_by(&self, merge: &Link, place: Place) -> Result<Vec<Option<Row>>> {
+        if let Some(forms) = self.rejected.borrow().get(&merge.id) {
+            return Ok(forms.clone());
         }
-        Ok(false)
+        let mut forms = Vec::new();
+        if let &[first, second] = &merge.parents[..]
+            && let [first_row, second_row, result] =
+                [first, second, merge.id].map(|id| self.row_in(id, place))
+            && let [Some(ours), Some(theirs), Some(result)] =
+                [first_row?, second_row?, result?].each_ref().map(Version::settled)
+            && !is_same(ours, theirs)
+            && let (Some(first), Some(second)) =
+                (self.ancestry.link(first)?, self.ancestry.link(second)?)
+            && let Some(below) = self.below(&[first, second])?
+            && let base = deeper(|| self.base_of_merge(&below, place, [ours, theirs]))?
+            && base.lack.is_none()
+            && combine(&base, ours, theirs)?.is_err()
+        {
+            for side in [Side::Ours, Side::Theirs] {
+                forms.push(decide(&base, ours, theirs, side)?);
+            }
+            forms.retain(|form| !is_same(form.as_ref(), result));
+        }
+        Ok(self.rejected.borrow_mut().entry(merge.id).or_insert(forms).clone())
     }
 
     fn row_in(&self, id: Sum, (table, key): Place) -> Result<Version> {

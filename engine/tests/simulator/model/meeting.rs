@@ -97,17 +97,22 @@ impl<'a> Meeting<'a> {
         }
     }
 
+    /// The places that a resolver has decided. If each side has passed over a removal of what the
+    /// other holds, the two records conflict, and whoever keeps one decides all its fields.
+    pub fn decided(&self, disputed: &BTreeSet<Place>) -> BTreeSet<Place> {
+        let is_removed =
+            |&place: &Place| self.latest(place).iter().all(|edit| edit.value == Value::Absent);
+        let others = disputed.iter().flat_map(|&(key, _)| places_of(key)).filter(is_removed);
+        others.chain(disputed.iter().copied()).collect()
+    }
+
     /// Each field that no resolver decided holds one of the latest edits, and no news is lost.
     pub fn check_result(&self, merged: &Items, decided: &BTreeSet<Place>) {
         let [ours, theirs] = self.sides.map(|side| &side.contents.items);
         let places = keys_of([ours, theirs, merged]).into_iter().flat_map(places_of);
         for place in places.filter(|place| !decided.contains(place)) {
             let (found, latest) = (value_at(merged, place), self.latest(place));
-            // If each side has passed over a removal of what the other holds, the two records
-            // conflict. A resolver that keeps one has then decided all its fields.
-            let is_kept_by_resolver = latest.iter().all(|edit| edit.value == Value::Absent)
-                && decided.iter().any(|(key, _)| *key == place.0);
-            let is_latest = is_kept_by_resolver || latest.iter().any(|edit| edit.value == *found);
+            let is_latest = latest.iter().any(|edit| edit.value == *found);
             let loses_an_edit = latest.iter().any(|edit| edit.is_fresh && edit.value != *found);
             let loses_a_side =
                 self.values(place).iter().any(|&it| it != found && !self.is_old_news(place, it));

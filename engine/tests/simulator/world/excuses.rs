@@ -5,7 +5,7 @@ use pipbag::{CommitId, Error, Format};
 
 use super::World;
 use super::merging::Attempt;
-use crate::model::{Commits, State};
+use crate::model::{Commits, Contents, State};
 use crate::programs::stage;
 
 impl World {
@@ -36,9 +36,10 @@ impl World {
             (self.model.bases(ours, theirs), [ours, theirs].map(|it| &self.model[it]));
         let states = || self.model.among(&bases).chain(sides);
         let is_unrecorded = |it: &State| it.contents.recorded < stage(it.contents.version);
-        states().any(|state| state.parents.is_empty())
+        let may_lack_table = |it: &State| it.contents == Contents::default();
+        states().any(may_lack_table)
             && states().any(is_unrecorded)
-            && self.lacks_migration(at, states().filter(|state| !state.parents.is_empty()))
+            && self.lacks_migration(at, states().filter(|state| !may_lack_table(state)))
     }
 
     /// For a fetch or a push, which brings `head` from one device to another.

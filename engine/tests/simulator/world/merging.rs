@@ -153,7 +153,9 @@ impl World {
         let may_go_back = ours.has_undone_type || theirs.has_undone_type;
         let is_newest = found.version == versions[0].max(versions[1]);
         assert!(is_newest || may_go_back, "the versions {versions:?} gave {}", found.version);
-        Meeting::new(&self.model, ours.id, theirs.id).check_result(&found.items, &decisions.places);
+        let meeting = Meeting::new(&self.model, ours.id, theirs.id);
+        let decided = meeting.decided(&decisions.places);
+        meeting.check_result(&found.items, &decided);
         for &place in &decisions.places {
             let [found, decided] = [&found.items, &decisions.items].map(|it| value_at(it, place));
             assert_eq!(found, decided, "the resolver was not heeded at {place:?}");
@@ -161,7 +163,7 @@ impl World {
 
         let is_across = programs::stage(versions[0]) != programs::stage(versions[1]);
         self.count(if is_across { "merge across a migration" } else { "merge" });
-        self.model.add(commit, &parents, found, &decisions.places);
+        self.model.add(commit, &parents, found, &decided);
     }
 
     /// Without a new commit, a branch ends at a side that has every edit. If both have, every

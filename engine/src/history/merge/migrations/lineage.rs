@@ -85,7 +85,7 @@ impl Lineage {
         }
         let (old, new) = (&base.current, &side.current);
         let known = steps_of(old.table(), steps)?;
-        let evidence = if position(&known, base) != position(&known, side) {
+        let evidence = if position(&known, base).max(position(&known, side)) > 0 {
             Evidence::Fields(known)
         } else if Conversion::new(old, new).is_ok_and(|conversion| !conversion.loses_fields()) {
             return Ok(None);
