@@ -11,24 +11,24 @@
 //!
 //! Only the last looks behind the fork. Its results are remembered, so the next merge stops there.
 
+mod steps;
+mod tables;
+
 use std::cell::RefCell;
 use std::rc::Rc;
 
 use foldhash::HashMap;
 
 use super::aligned::Aligned;
-use super::combine::{Version, combine, decide, three_way};
-use super::junction::{Junction, Step};
+use super::combine::Version;
+use super::junction::Junction;
 use crate::format::pippin::Sum;
 use crate::history::ancestry::Ancestry;
-use crate::history::change::is_same;
 use crate::history::fork::Fork;
 use crate::storage::error::{Error, Result};
 use crate::storage::ledger::MemoKey;
 use crate::storage::log::Link;
 use crate::types::row::Row;
-use crate::types::schema::Schema;
-use crate::types::value::{self, Side};
 
 /// How many states one merge keeps at hand.
 const MAX_STATES: usize = 256;
@@ -91,58 +91,6 @@ impl<'a> Base<'a> {
         self.base_of_merge(self.top, place, sides)
     }
 
-    fn base_of_merge(
-        &self,
-        junction: &Junction,
-        place: Place,
-        sides: [Option<&Row>; 2],
-    ) -> Result<Version> {
-        let mut base = self.row_at(junction, place, sides.map(Some))?;
-        // A side that has the base's record may have chosen it, over what the other side has.
-        for (side, steps) in junction.steps.iter().flatten().enumerate() {
-            let other = sides[1 - side];
-            for step in steps {
-                if let Step::Resolved(merge) = step
-                    && base.settled() == Some(sides[side])
-                    && self
-                        .rejected_by(merge, place)?
-                        .iter()
-                        .any(|form| is_same(form.as_ref(), other))
-                {
-                    base.forms.push(other.cloned());
-                }
-            }
-        }
-        Ok(base)
-    }
-
-    /// The forms with which a merge could have settled a conflict over a record, and did not.
-    fn rejected_by(&self, merge: &Link, place: Place) -> Result<Vec<Option<Row>>> {
-        if let Some(forms) = self.rejected.borrow().get(&merge.id) {
-            return Ok(forms.clone());
-        }
-        let mut forms = Vec::new();
-        if let &[first, second] = &merge.parents[..]
-            && let [first_row, second_row, result] =
-                [first, second, merge.id].map(|id| self.row_in(id, place))
-            && let [Some(ours), Some(theirs), Some(result)] =
-                [first_row?, second_row?, result?].each_ref().map(Version::settled)
-            && !is_same(ours, theirs)
-            && let (Some(first), Some(second)) =
-                (self.ancestry.link(first)?, self.ancestry.link(second)?)
-            && let Some(below) = self.below(&[first, second])?
-            && let base = deeper(|| self.base_of_merge(&below, place, [ours, theirs]))?
-            && base.lack.is_none()
-            && combine(&base, ours, theirs)?.is_err()
-        {
-            for side in [Side::Ours, Side::Theirs] {
-                forms.push(decide(&base, ours, theirs, side)?);
-            }
-            forms.retain(|form| !is_same(form.as_ref(), result));
-        }
-        Ok(self.rejected.borrow_mut().entry(merge.id).or_insert(forms).clone())
-    }
-
     fn row_in(&self, id: Sum, (table, key): Place) -> Result<Version> {
         self.state(id)?.map_or(Ok(Version::pruned()), |state| state.version(table, key))
     }
@@ -176,64 +124,6 @@ impl<'a> Base<'a> {
         self.remembered(&junction.bases, place, || {
             deeper(|| self.merge(&junction.bases, rows, place))
         })
-    }
-
-    /// A side's record without the side's own edits, if they can be taken back cleanly.
-    fn undo(&self, steps: &[Step], place: Place, row: Option<&Row>) -> Result<Option<Option<Row>>> {
-        let mut row = row.cloned();
-        for step in steps {
-            match step {
-                Step::Run { from, to } => {
-                    let (before, after) = (self.row_in(*from, place)?, self.row_in(*to, place)?);
-                    let Some((before, after)) = before.settled().zip(after.settled()) else {
-                        return Ok(None);
-                    };
-                    let Ok(earlier) = three_way(after, row.as_ref(), before, None)? else {
-                        return Ok(None);
-                    };
-                    row = earlier;
-                }
-                Step::Resolved(_) if self.leaves_alone(step, place)? == Some(true) => {}
-                Step::Resolved(_) => return Ok(None),
-            }
-        }
-        Ok(Some(row))
-    }
-
-    /// The side that has done nothing to a record, if the other has.
-    ///
-    /// Where an edit has only brought back an older value, the order in which the bases are merged
-    /// decides what they give. This side's order must not outweigh the other's later edit.
-    fn untouched_side(&self, junction: &Junction, place: Place) -> Result<Option<usize>> {
-        let Some(sides) = &junction.steps else { return Ok(None) };
-        let mut is_untouched = [true; 2];
-        for (steps, is_untouched) in sides.iter().zip(&mut is_untouched) {
-            for step in steps {
-                let Some(is_left_alone) = self.leaves_alone(step, place)? else { return Ok(None) };
-                if !is_left_alone {
-                    *is_untouched = false;
-                    break;
-                }
-            }
-        }
-        Ok((is_untouched[0] != is_untouched[1]).then_some(usize::from(is_untouched[1])))
-    }
-
-    /// Whether a step had no part in a record, unless its states cannot tell.
-    fn leaves_alone(&self, step: &Step, place: Place) -> Result<Option<bool>> {
-        let (before, after) = match step {
-            Step::Run { from, to } => (std::slice::from_ref(from), *to),
-            Step::Resolved(merge) => (&merge.parents[..], merge.id),
-        };
-        let (after, mut is_same) = (self.row_in(after, place)?, true);
-        for &id in before {
-            let before = self.row_in(id, place)?;
-            if before.settled().is_none() || after.settled().is_none() {
-                return Ok(None);
-            }
-            is_same &= before.agrees_with(&after);
-        }
-        Ok(Some(is_same))
     }
 
     /// Two commits may be in a dispute that a third has settled. That shows only if the third is
@@ -300,53 +190,5 @@ impl<'a> Base<'a> {
             memo.insert(key, version.forms.clone());
         }
         Ok(version)
-    }
-
-    pub fn schema(&self, table: u32) -> Result<Option<Schema>> {
-        let read =
-            |state: &Aligned| Ok(state.table(table)?.map(|versions| versions.current.clone()));
-        let merged = self.value(&read, &|base, first, second| match (first, second) {
-            (Some(first), Some(second)) => {
-                value::merge_schemas(base.flatten().as_ref(), &first, &second).ok()
-            }
-            (first, second) => first.or(second),
-        });
-        merged.map(Option::flatten)
-    }
-
-    /// Something that each state has one of, unless all the bases have been pruned. `merge` takes
-    /// the base of two that differ, if that is known.
-    pub fn value<T: Clone + PartialEq>(
-        &self,
-        read: &dyn Fn(&Aligned) -> Result<T>,
-        merge: &dyn Fn(Option<T>, T, T) -> T,
-    ) -> Result<Option<T>> {
-        self.value_at(&self.top.bases, read, merge, &mut HashMap::default())
-    }
-
-    fn value_at<T: Clone + PartialEq>(
-        &self,
-        commits: &[Link],
-        read: &dyn Fn(&Aligned) -> Result<T>,
-        merge: &dyn Fn(Option<T>, T, T) -> T,
-        known: &mut HashMap<Vec<Link>, Option<T>>,
-    ) -> Result<Option<T>> {
-        if let Some(value) = known.get(commits) {
-            return Ok(value.clone());
-        }
-        let mut merged = None;
-        for (position, link) in commits.iter().enumerate() {
-            let Some(state) = self.state(link.id)? else { continue };
-            merged = Some(match (merged, read(&state)?) {
-                (Some(others), last) if others != last => {
-                    let below = self.below(&commits[..=position])?;
-                    let base = below
-                        .map(|below| deeper(|| self.value_at(&below.bases, read, merge, known)));
-                    merge(base.transpose()?.flatten(), others, last)
-                }
-                (_, last) => last,
-            });
-        }
-        Ok(known.entry(commits.to_vec()).or_insert(merged).clone())
     }
 }
