@@ -86,7 +86,15 @@ impl World {
                 if commit == head {
                     assert_eq!(&found, before, "a revert has not undone its commit");
                 }
-                assert!(changes_type || found.version == now.version, "a revert changed the type");
+                // A commit of another branch can bring records in the type that it had.
+                let is_foreign = !self.model[head].descends_from(&self.model[commit]);
+                let is_brought = is_foreign
+                    && found.version == before.version
+                    && stage(found.version) == stage(now.version);
+                assert!(
+                    changes_type || is_brought || found.version == now.version,
+                    "a revert changed the type"
+                );
                 let undoes_migration = stage(found.version) < stage(now.version);
                 self.count(if undoes_migration { "migration reverted" } else { "revert" });
                 if new_head != head {

@@ -63,7 +63,9 @@ impl World {
             _ if is_missed(error) => !is_head && self.lacks_migration(at, states),
             // No function leads back, so the records must be as the migration left them.
             Error::Migration { .. } => {
-                !is_head && (before != after || stage(head.contents.version) < stage(after.0))
+                let Contents { version, recorded, .. } = head.contents;
+                !is_head
+                    && (before != after || stage(version) < stage(after.0) || recorded < after.1)
             }
             _ => false,
         };

@@ -18,6 +18,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use foldhash::HashMap;
+use steps::Decision;
 
 use super::aligned::Aligned;
 use super::combine::Version;
@@ -32,6 +33,8 @@ use crate::types::row::Row;
 
 /// How many states one merge keeps at hand.
 const MAX_STATES: usize = 256;
+/// How many decisions, each resting on the one before, a merge looks back through.
+const MAX_DECISIONS: u8 = 4;
 
 type Place<'a> = (u32, &'a [u8]);
 /// Gives a commit's state as the merge is to see it, unless that has been pruned.
@@ -46,7 +49,7 @@ pub(super) struct Base<'a> {
     junctions: RefCell<HashMap<Vec<Link>, Option<Rc<Junction>>>>,
     /// For the row that is being worked out.
     merged: RefCell<HashMap<Vec<Sum>, Version>>,
-    rejected: RefCell<HashMap<Sum, Vec<Option<Row>>>>,
+    decisions: RefCell<HashMap<(Sum, u8), Vec<Decision>>>,
 }
 
 /// History can cross any number of times.
@@ -56,8 +59,8 @@ fn deeper<T>(work: impl FnOnce() -> T) -> T {
 
 impl<'a> Base<'a> {
     pub fn new(ancestry: Ancestry<'a>, top: &'a Junction, load: Load<'a>) -> Self {
-        let (states, junctions, merged, rejected) = Default::default();
-        Self { ancestry, top, load, states, junctions, merged, rejected }
+        let (states, junctions, merged, decisions) = Default::default();
+        Self { ancestry, top, load, states, junctions, merged, decisions }
     }
 
     fn state(&self, id: Sum) -> Result<Option<Rc<Aligned>>> {
@@ -87,8 +90,8 @@ impl<'a> Base<'a> {
     /// The base of a record that the sides have in these forms.
     pub fn row(&self, place: Place, sides: [Option<&Row>; 2]) -> Result<Version> {
         self.merged.borrow_mut().clear();
-        self.rejected.borrow_mut().clear();
-        self.base_of_merge(self.top, place, sides)
+        self.decisions.borrow_mut().clear();
+        self.base_of_merge(self.top, place, sides, MAX_DECISIONS)
     }
 
     fn row_in(&self, id: Sum, (table, key): Place) -> Result<Version> {

@@ -1,6 +1,6 @@
 //! What each side's own steps tell of a record's base.
 
-use super::{Base, Place, deeper};
+use super::{Base, Place};
 use crate::history::change::is_same;
 use crate::history::merge::combine::{Version, combine, decide, three_way};
 use crate::history::merge::junction::{Junction, Step};
@@ -9,58 +9,87 @@ use crate::storage::log::Link;
 use crate::types::row::Row;
 use crate::types::value::Side;
 
+/// What a resolver has made of a record, and what it could have.
+#[derive(Clone, Debug)]
+pub(super) struct Decision {
+    chosen: Option<Row>,
+    rejected: Option<Row>,
+}
+
+impl Decision {
+    /// The base with the rejected values, in the fields where the base and the side that decided
+    /// both have the chosen ones, if the other side has those rejected values.
+    fn hidden_in(
+        &self,
+        base: Option<&Row>,
+        side: Option<&Row>,
+        other: Option<&Row>,
+    ) -> Result<Option<Option<Row>>> {
+        let carry =
+            |from, onto, to: &Option<Row>| three_way(from, onto, to.as_ref(), Some(Side::Ours));
+        let Ok(reversed) = carry(self.chosen.as_ref(), side, &self.rejected)? else {
+            return Ok(None);
+        };
+        let Ok(form) = carry(side, base, &reversed)? else { return Ok(None) };
+        let is_in_other = three_way(base, form.as_ref(), other, None)?
+            .is_ok_and(|both| is_same(both.as_ref(), other));
+        Ok((is_in_other && !is_same(form.as_ref(), base)).then_some(form))
+    }
+}
+
 impl Base<'_> {
     /// The base of a record, from which the sides have come to these forms.
+    ///
+    /// A side that has the base's value may have chosen it, over the one that the other side has.
+    /// That is then in dispute. `depth` is how many decisions back that is looked for.
     pub(super) fn base_of_merge(
         &self,
         junction: &Junction,
         place: Place,
         sides: [Option<&Row>; 2],
+        depth: u8,
     ) -> Result<Version> {
-        let mut base = self.row_at(junction, place, sides.map(Some))?;
-        // A side that has the base's record may have chosen it, over what the other side has.
+        let base = self.row_at(junction, place, sides.map(Some))?;
+        let (Some(settled), Some(depth)) = (base.settled(), depth.checked_sub(1)) else {
+            return Ok(base);
+        };
+        let mut forms = base.forms.clone();
         for (side, steps) in junction.steps.iter().flatten().enumerate() {
-            let other = sides[1 - side];
             for step in steps {
-                if let Step::Resolved(merge) = step
-                    && base.settled() == Some(sides[side])
-                    && self
-                        .rejected_by(merge, place)?
-                        .iter()
-                        .any(|form| is_same(form.as_ref(), other))
-                {
-                    base.forms.push(other.cloned());
+                let Step::Resolved(merge) = step else { continue };
+                for decision in self.decisions_of(merge, place, depth)? {
+                    forms.extend(decision.hidden_in(settled, sides[side], sides[1 - side])?);
                 }
             }
         }
-        Ok(base)
+        Ok(Version { forms, ..base })
     }
 
-    /// The forms with which a merge could have settled a conflict over a record, and did not.
-    fn rejected_by(&self, merge: &Link, place: Place) -> Result<Vec<Option<Row>>> {
-        if let Some(forms) = self.rejected.borrow().get(&merge.id) {
-            return Ok(forms.clone());
+    /// Each way in which a merge could have settled a conflict over a record, and did not.
+    fn decisions_of(&self, merge: &Link, place: Place, depth: u8) -> Result<Vec<Decision>> {
+        if let Some(decisions) = self.decisions.borrow().get(&(merge.id, depth)) {
+            return Ok(decisions.clone());
         }
-        let mut forms = Vec::new();
+        let mut decisions = Vec::new();
         if let &[first, second] = &merge.parents[..]
             && let [first_row, second_row, result] =
                 [first, second, merge.id].map(|id| self.row_in(id, place))
-            && let [Some(ours), Some(theirs), Some(result)] =
+            && let [Some(ours), Some(theirs), Some(chosen)] =
                 [first_row?, second_row?, result?].each_ref().map(Version::settled)
             && !is_same(ours, theirs)
             && let (Some(first), Some(second)) =
                 (self.ancestry.link(first)?, self.ancestry.link(second)?)
             && let Some(below) = self.below(&[first, second])?
-            && let base = deeper(|| self.base_of_merge(&below, place, [ours, theirs]))?
+            && let base = self.base_of_merge(&below, place, [ours, theirs], depth)?
             && base.lack.is_none()
             && combine(&base, ours, theirs)?.is_err()
         {
             for side in [Side::Ours, Side::Theirs] {
-                forms.push(decide(&base, ours, theirs, side)?);
+                let rejected = decide(&base, ours, theirs, side)?;
+                decisions.push(Decision { chosen: chosen.cloned(), rejected });
             }
-            forms.retain(|form| !is_same(form.as_ref(), result));
         }
-        Ok(self.rejected.borrow_mut().entry(merge.id).or_insert(forms).clone())
+        Ok(self.decisions.borrow_mut().entry((merge.id, depth)).or_insert(decisions).clone())
     }
 
     /// A side's record without the side's own edits, if they can be taken back cleanly.
