@@ -159,9 +159,22 @@ fn exhaustive_crashes_lose_nothing_that_was_acknowledged() {
     println!("{} crash states", crash_everywhere(100_000, [1, 4]));
 }
 
+/// The sync after cutting a torn tail. Few crashes could show that it is missing.
+const SYNC_OF_RECOVERY: &str = "recover.rs";
+
+#[test]
+#[ignore = "takes half a minute"]
+fn crashes_show_that_each_sync_of_a_commit_or_checkpoint_is_needed() {
+    assert_syncs_are_needed(|site| !site.contains(SYNC_OF_RECOVERY));
+}
+
 #[test]
 #[ignore = "exhaustive; run it with --release"]
-fn exhaustive_crashes_show_that_each_sync_is_needed() {
+fn exhaustive_crashes_show_that_the_sync_of_recovery_is_needed() {
+    assert_syncs_are_needed(|site| site.contains(SYNC_OF_RECOVERY));
+}
+
+fn assert_syncs_are_needed(is_chosen: impl Fn(&str) -> bool) {
     let (scenarios, mut users) = (scenarios::all(), BTreeMap::<_, Vec<_>>::new());
     for scenario in &scenarios {
         let mut trial = Trial::new(scenario, None).unwrap();
@@ -170,6 +183,8 @@ fn exhaustive_crashes_show_that_each_sync_is_needed() {
         trial.sites.dedup();
         trial.sites.into_iter().for_each(|site| users.entry(site).or_default().push(scenario));
     }
+    users.retain(|site, _| is_chosen(&site.to_string()));
+    assert!(!users.is_empty());
     let mut needless = Vec::new();
     for (&site, users) in &users {
         let mut attempts = (0..100).flat_map(|seed| users.iter().map(move |user| (seed, user)));
